@@ -1,0 +1,1 @@
+"""Comparison, backtest, simulation and calibration."""

@@ -1,0 +1,1 @@
+"""What every layer shares: errors, schema bases, clocks and progress."""

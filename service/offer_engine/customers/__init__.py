@@ -1,0 +1,1 @@
+"""Assignment of offers to customers, baselines and settlement."""

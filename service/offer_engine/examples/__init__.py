@@ -1,0 +1,1 @@
+"""The example day, and made-up customers for trying the product."""

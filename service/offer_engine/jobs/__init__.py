@@ -1,0 +1,1 @@
+"""Stored jobs and files, and the workers that run them."""

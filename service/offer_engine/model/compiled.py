@@ -1,0 +1,39 @@
+"""Compiles kernels with numba, and keeps the machine code on disk between runs."""
+
+import hashlib
+import os
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numba
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_PACKAGE = Path(__file__).parents[1]
+
+
+def kernel(function: Function) -> Function:
+    """`function` as machine code, compiled at its first call. Division by zero follows numpy's rules."""
+    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, _cache_folder()  # type: ignore[attr-defined]
+    try:
+        return numba.njit(cache=True, error_model="numpy")(function)
+    except RuntimeError:  # No folder is writable, so this process compiles for itself.
+        return numba.njit(error_model="numpy")(function)
+    finally:
+        numba.config.CACHE_DIR = usual  # type: ignore[attr-defined]
+
+
+@cache
+def _cache_folder() -> str:
+    """A folder named after the model's kernels.
+
+    numba notices a change to a kernel's own file, but not to a kernel that it calls in another file.
+    """
+    digest = hashlib.sha256()
+    for path in sorted(_PACKAGE.glob("model/*.py")):
+        if b"@kernel\n" in (source := path.read_bytes()):
+            digest.update(source)
+    root = os.environ.get("NUMBA_CACHE_DIR") or _PACKAGE / "__pycache__"
+    return str(Path(root, f"kernels-{digest.hexdigest()[:16]}"))
