@@ -1,1 +1,5 @@
 """The operator's page."""
+
+from offer_engine.web.routes import mount
+
+__all__ = ["mount"]
