@@ -7,6 +7,7 @@ from typing import Generic, Literal, TypeVar
 from offer_engine.core.progress import Progress, silent
 
 Decision = TypeVar("Decision")
+Other = TypeVar("Other")
 StoppedBy = Literal["gap", "time_limit", "no_progress"]
 
 
@@ -40,6 +41,10 @@ class Solution(Generic[Decision]):
     decision: Decision
     lower_bound: float
     stopped_by: StoppedBy
+
+    def deciding(self, decision: Other) -> "Solution[Other]":
+        """The same solution, with its decision in another form."""
+        return Solution(decision, self.lower_bound, self.stopped_by)
 
 
 def relative_gap(baseline: float, total: float, lower_bound: float) -> float:

@@ -16,7 +16,8 @@ _PACKAGE = Path(__file__).parents[1]
 
 def kernel(function: Function) -> Function:
     """`function` as machine code, compiled at its first call. Division by zero follows numpy's rules."""
-    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, _cache_folder()  # type: ignore[attr-defined]
+    folder = _cache_folder(Path(function.__code__.co_filename).parent)
+    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, folder  # type: ignore[attr-defined]
     try:
         return numba.njit(cache=True, error_model="numpy")(function)
     except RuntimeError:  # No folder is writable, so this process compiles for itself.
@@ -26,13 +27,13 @@ def kernel(function: Function) -> Function:
 
 
 @cache
-def _cache_folder() -> str:
-    """A folder named after the model's kernels.
+def _cache_folder(source_folder: Path) -> str:
+    """A folder named after the kernels in `source_folder`, and those of the model that they may call.
 
     numba notices a change to a kernel's own file, but not to a kernel that it calls in another file.
     """
     digest = hashlib.sha256()
-    for path in sorted(_PACKAGE.glob("model/*.py")):
+    for path in sorted({*_PACKAGE.glob("model/*.py"), *source_folder.glob("*.py")}):
         if b"@kernel\n" in (source := path.read_bytes()):
             digest.update(source)
     root = os.environ.get("NUMBA_CACHE_DIR") or _PACKAGE / "__pycache__"

@@ -57,6 +57,14 @@ class Day:
     def baseline_cost(self) -> float:
         return float(self.supply.cost(self.load_mwh).sum())
 
+    @cached_property
+    def cost_resolution(self) -> float:
+        """The difference between two totals below which it is rounding, in currency."""
+        dearest = (
+            np.abs(self.supply.first_price) + self.supply.marginal(self.load_mwh) - self.supply.first_price
+        )
+        return 1e-12 * float(dearest @ self.load_mwh)
+
     def weight(self, segment: Ints | int, origin: Ints | int, distance: Ints) -> Floats:
         """The paper's w for moves of `distance` slots: 0 for staying, infinite beyond the segment's reach."""
         weight = (distance * self.slot_hours) ** self.exponent[segment, origin]

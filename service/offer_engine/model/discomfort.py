@@ -80,3 +80,12 @@ def share_and_density(laws: Laws, law: int, beta: float) -> tuple[float, float]:
             density = (laws.shares[law, knot] - share) / (laws.discomforts[law, knot] - left)
             return share + density * (beta - left), density
     return laws.shares[law, laws.knots[law] - 1], 0.0
+
+
+@kernel
+def shares_below(laws: Laws, law: Ints, beta: Floats) -> Floats:
+    """F of each `law` at its `beta`."""
+    shares = np.empty(len(beta))
+    for index in range(len(beta)):
+        shares[index] = share_and_density(laws, law[index], beta[index])[0]
+    return shares

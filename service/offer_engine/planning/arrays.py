@@ -1,12 +1,17 @@
 """From a request to the model's arrays."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from offer_engine.model.day import Day
 from offer_engine.model.discomfort import Law
+from offer_engine.model.offers import ANY_SLOT, Offers
 from offer_engine.model.supply import SupplyCost
+from offer_engine.planning.evaluation_request import OwnOffer
 from offer_engine.planning.population import Discomfort
 from offer_engine.planning.request import DayRequest
+from offer_engine.planning.result import Offer
 
 
 def build_day(request: DayRequest) -> Day:
@@ -35,6 +40,20 @@ def build_day(request: DayRequest) -> Day:
         exponent=exponent,
         reach=np.array([segment.reach(forecast) for segment in segments], dtype=np.int64),
         independent=tuple(segment.correlation == "independent" for segment in segments),
+    )
+
+
+def offers_of(request: DayRequest, offers: Sequence[Offer] | Sequence[OwnOffer]) -> Offers:
+    """The offers as arrays, in their order."""
+    index = {segment.name: row for row, segment in enumerate(request.population.segments)}
+    return Offers(
+        segment=np.array([index[offer.segment] for offer in offers], dtype=np.int64),
+        from_slot=np.array(
+            [ANY_SLOT if o.from_slot is None else o.from_slot for o in offers], dtype=np.int64
+        ),
+        to_slot=np.array([offer.to_slot for offer in offers], dtype=np.int64),
+        fraction=np.array([offer.fraction for offer in offers], dtype=float),
+        discount=np.array([offer.discount for offer in offers], dtype=float),
     )
 
 

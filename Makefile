@@ -1,0 +1,43 @@
+# Every target sets up what it needs in .venv. Only Python 3.11 or later is required.
+PYTHON ?= python3
+PORT ?= 8000
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt -e
+
+.PHONY: run test test-slow lint bench openapi clients
+
+run: .venv/has-service
+	$(BIN)/offer-engine serve --example --port $(PORT)
+
+test: .venv/has-test kernels
+	$(BIN)/pytest -n 2 --dist loadfile -m "not slow"
+
+test-slow: .venv/has-test kernels
+	$(BIN)/pytest -m slow
+
+lint: .venv/has-test .venv/has-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+bench: .venv/has-test .venv/has-bench kernels
+	$(BIN)/python -m benchmarks $(ARGS)
+
+# Compiled once here, rather than by several processes at the same time.
+.PHONY: kernels
+kernels: .venv/has-service
+	$(BIN)/python -c "from offer_engine.planning.planner import warm_up; warm_up()"
+
+$(BIN)/python:
+	@$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and 'Python 3.11 or later is needed: set PYTHON=')"
+	$(PYTHON) -m venv .venv
+
+.venv/has-service: pyproject.toml constraints.txt | $(BIN)/python
+	@echo "Installing Offer Engine into .venv"
+	$(INSTALL) .
+	@touch $@
+
+.venv/has-%: .venv/has-service
+	$(INSTALL) ".[$*]"
+	@touch $@
