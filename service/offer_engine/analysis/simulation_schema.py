@@ -13,13 +13,16 @@ MAX_SPREAD = 5
 
 _DRAWS_PER_CHOICE = 20
 """Independent discomforts that take as long to draw as one choice takes to make and credit."""
+_LEAST_COUNTED = 1000
+"""A segment with fewer customers than this takes about as long."""
 
 
 class SimulationOptions(Request):
     """How many customers to simulate, and which of the plan's assumptions to relax."""
 
     customers: int = Field(default=10_000, ge=1, le=MAX_CUSTOMERS)
-    """Customers who share the enrolled load. Customers x runs x slots is at most 5,000,000,000."""
+    """Customers who share the enrolled load. Fewer than you really have overstate the noise, which costs
+    savings. Customers x runs x slots is at most 5,000,000,000."""
     runs: int = Field(default=100, ge=1, le=MAX_RUNS)
     """Days to simulate, each with new customers and new errors."""
     seed: Seed = 0
@@ -40,20 +43,22 @@ class SimulationOptions(Request):
     """Factor on every customer's discomfort: at 2, they need twice the discount that the plan assumes."""
 
     def choices(self, plan: PlanRequest) -> int:
-        """The size of the work: one choice for each customer, run and slot."""
-        slots = len(plan.forecast.values)
-        reaches = [s.reach(plan.forecast) for s in plan.population.segments if s.correlation == "independent"]
+        """The size of the work: one choice for each customer, run and slot, and more where that is slow."""
+        slots, segments = len(plan.forecast.values), plan.population.segments
+        reaches = [s.reach(plan.forecast) for s in segments if s.correlation == "independent"]
         draws = min(2 * max(reaches), slots) if reaches and plan.mechanism == "broadcast" else 0
-        return self.customers * self.runs * slots * max(1, draws // _DRAWS_PER_CHOICE)
+        customers = max(self.customers, _LEAST_COUNTED * len(segments))
+        return customers * self.runs * slots * max(1, draws // _DRAWS_PER_CHOICE)
 
     def check_size(self, plan: PlanRequest) -> None:
         """Raises `InputError` unless a simulation of this size suits the plan."""
         if (choices := self.choices(plan)) > MAX_CHOICES:
-            weight = choices // (self.customers * self.runs * len(plan.forecast.values))
+            plain = choices == self.customers * self.runs * len(plan.forecast.values)
+            weighted = "" if plain else ", weighted for this plan's segments,"
             raise InputError(
-                "customers",
-                f"customers x runs x slots{f' x {weight} (for independent discomfort)' if weight > 1 else ''} "
-                f"is {choices:,}, but the limit is {MAX_CHOICES:,}; simulate fewer customers or runs",
+                "runs",
+                f"customers x runs x slots{weighted} is {choices:,}, but the limit is {MAX_CHOICES:,}; "
+                f"ask for at most {MAX_CHOICES * self.runs // choices:,} runs, or for fewer customers",
             )
         if self.customers < (segments := len(plan.population.segments)):
             raise InputError(
