@@ -1,0 +1,133 @@
+"""A table that has been opened: its rows, its columns and its numbers."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import polars as pl
+
+from offer_engine.core.errors import InputError
+from offer_engine.formats.numbers import evidence, to_numbers
+from offer_engine.formats.table_schema import DecimalMark
+from offer_engine.formats.wording import fold, matches, quote, quoted
+
+_SAMPLE_ROWS = 2000
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    """The header as written. Two header rows are joined, and a column without one is `column 3`."""
+    key: str
+    """Its name in `Table.rows`."""
+    dtype: pl.DataType
+    """String, except in a Parquet file."""
+    parts: Sequence[str] = ()
+    """The header's cells, from top to bottom."""
+
+    @property
+    def cells(self) -> pl.Expr:
+        return pl.col(self.key)
+
+    @property
+    def text(self) -> pl.Expr:
+        """The cells as trimmed text, with null for an empty one."""
+        if self.dtype.is_float():  # An id that a data frame turned into 123.0 is 123.
+            return self.cells.cast(pl.String).str.strip_suffix(".0")
+        return self.cells.cast(pl.String)
+
+    def __str__(self) -> str:
+        return quote(self.name)
+
+
+@dataclass
+class Table:
+    rows: pl.LazyFrame
+    """`ROW` and each column's `key`, for the data rows, in the file's order."""
+    columns: list[Column]
+    height: int
+    """At least the number of data rows: it counts empty ones too."""
+    notes: list[str]
+    titles: list[str] = field(default_factory=list)
+    """The rows above the header."""
+    ragged: dict[int, str] = field(default_factory=dict)
+    """What is wrong with each row that has too many or too few cells, if the caller asked to keep those."""
+    separator: str | None = None
+    decimal_mark: DecimalMark | None = None
+
+    @cached_property
+    def sample(self) -> pl.DataFrame:
+        """The first rows."""
+        return self.rows.head(_SAMPLE_ROWS).collect(engine="streaming")
+
+    def get(self, *names: str) -> Column | None:
+        """The column with the first of these headers that is there, ignoring case, spaces and underscores."""
+        for name in names:
+            found = self._called(name)
+            if len(found) > 1:
+                raise InputError("file", f"has {len(found)} columns called {quote(name)}; keep one")
+            if found:
+                return found[0]
+        return None
+
+    def find(self, wanted: str, option: str) -> Column:
+        """The column that the user's `option` names, exactly or by a unique part."""
+        found = [self.columns[index] for index in matches(wanted, [column.name for column in self.columns])]
+        if len(found) != 1:
+            found = self._called(wanted) or found
+        if len(found) == 1:
+            return found[0]
+        names = quoted(column.name for column in found or self.columns)
+        cause = f"matches {names}" if found else f"matches no column; the columns are {names}"
+        raise InputError(option, f"{quote(wanted)} {cause}; name one of them with `{option}`")
+
+    def _called(self, name: str) -> list[Column]:
+        def squeezed(text: str) -> str:
+            return fold(text).replace(" ", "").replace("-", "")
+
+        return [each for each in self.columns if squeezed(name) in map(squeezed, [each.name, *each.parts])]
+
+    def numbers(self, column: Column) -> pl.Expr:
+        """The column as Float64, with null for a cell that is empty or not a finite number."""
+        if column.dtype.is_numeric():
+            # Through text, a Float32 0.1 stays 0.1.
+            value = (column.text if column.dtype == pl.Float32 else column.cells).cast(pl.Float64)
+            return pl.when(value.is_finite()).then(value)
+        return to_numbers(column.text, self.decimal_mark or self._detect_mark(column))
+
+    def _detect_mark(self, column: Column) -> DecimalMark:
+        point, comma, ambiguous = self.sample.select(evidence(column.text)).row(0)
+        if point == comma and self.sample.height == _SAMPLE_ROWS:
+            marked = self.rows.select(column.text).filter(column.cells.str.contains("[.,]"))
+            point, comma, ambiguous = marked.select(evidence(column.cells)).collect(engine="streaming").row(0)
+        if point != comma or ambiguous is None:
+            if comma > point:
+                self.notes.append(f"{column} has decimal commas.")
+            return "comma" if comma > point else "point"
+        mark = None if point else self._mark_of_other_columns()
+        if mark is None:
+            digits = ambiguous.replace(",", "").replace(".", "")
+            raise InputError(
+                "decimal_mark",
+                f"{quote(ambiguous)} in {column} could be {ambiguous.replace(',', '.')} or {digits}, and no "
+                "other number tells which; give `decimal_mark` as point or comma",
+            )
+        value = pl.select(to_numbers(pl.lit(ambiguous), mark)).item()
+        self.notes.append(
+            f"{quote(ambiguous)} in {column} is read as {value:g}. If not, give `decimal_mark`."
+        )
+        return mark
+
+    def _mark_of_other_columns(self) -> DecimalMark | None:
+        others = [
+            each.cells.head(200)
+            for each in self.columns
+            if each.dtype == pl.String
+            and not any(word in fold(each.name) for word in ("time", "date", "hour"))
+        ]
+        texts = self.sample.select(pl.concat(others or [pl.lit("")]).alias("text"))
+        point, comma, _ = texts.select(evidence(pl.col("text"))).row(0)
+        if comma and not point:
+            return "comma"
+        # Beside semicolons, a point is too often part of a time or a version to settle anything.
+        return "point" if not comma and (self.separator == "," or (point and self.separator != ";")) else None

@@ -1,0 +1,55 @@
+"""The clocks that files name by abbreviation, in a cell or a header."""
+
+import re
+from datetime import datetime, timedelta, tzinfo
+from functools import cache
+
+from offer_engine.formats.wording import words
+
+_HOURS = {
+    **{"z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 1, "bst": 1, "cet": 1, "cest": 2, "mez": 1, "mesz": 2},
+    **{"eet": 2, "eest": 3, "msk": 3, "jst": 9, "kst": 9, "awst": 8, "acst": 9.5, "acdt": 10.5, "aest": 10},
+    **{"aedt": 11, "nzst": 12, "nzdt": 13, "ast": -4, "adt": -3, "est": -5, "edt": -4, "cst": -6, "cdt": -5},
+    **{"mst": -7, "mdt": -6, "pst": -8, "pdt": -7, "akst": -9, "akdt": -8, "hst": -10},
+}
+_PREVAILING = {"ept": "est", "cpt": "cst", "mpt": "mst", "ppt": "pst"}
+_UTC = re.compile(r"(?:utc|gmt)(?:\s?([-+−])\s?(\d{1,2})(?::?(\d\d))?)?", re.IGNORECASE)
+
+Offsets = dict[str, int]
+"""Seconds ahead of UTC, by lower-case abbreviation."""
+
+
+@cache
+def abbreviations(zone: tzinfo | None) -> Offsets:
+    """The usual abbreviations. The zone's own come first, since CST is also China's and IST Ireland's."""
+    return {name: int(hours * 3600) for name, hours in _HOURS.items()} | _seasons(zone)
+
+
+def _seasons(zone: tzinfo | None) -> Offsets:
+    seasons = [datetime(2024, month, 15, tzinfo=zone) for month in (1, 7)] if zone else []
+    return {str(each.tzname()).lower(): seconds_ahead(each) for each in seasons}
+
+
+def seconds_ahead(moment: datetime) -> int:
+    return int((moment.utcoffset() or timedelta()).total_seconds())
+
+
+def header_offset(header: str) -> int | None:
+    """Seconds ahead of UTC, for a header such as `HourUTC` or `Time (GMT+1)`."""
+    said = set(words(header).split())
+    if not said & {"utc", "gmt"} or said & {"bst", "local"} or not (match := _UTC.search(header)):
+        return None
+    seconds = int(match[2] or 0) * 3600 + int(match[3] or 0) * 60
+    return seconds if match[1] == "+" else -seconds
+
+
+def foreign_clock(header: str, zone: tzinfo) -> str | None:
+    """The local clock that a header names, such as CET/CEST, if `zone` never shows that time."""
+    known = abbreviations(zone)
+    named = [
+        word
+        for word in words(header).split()
+        if _PREVAILING.get(word, word) in known and word not in ("z", "utc", "gmt", "west")
+    ]
+    offsets = {known[_PREVAILING.get(word, word)] for word in named}
+    return "/".join(named).upper() if named and not offsets & set(_seasons(zone).values()) else None
