@@ -1,0 +1,46 @@
+/** Jobs. A `kind` is the name of their route, such as "plans". */
+
+import { call } from "./http.js";
+
+const RETRY_MS = 2000;
+
+export const jobPath = (kind, id) => `v1/${kind}/${encodeURIComponent(id)}`;
+export const jobLink = (kind, id) => `#/${kind}/${encodeURIComponent(id)}`;
+export const isActive = (job) => job.status === "queued" || job.status === "running";
+
+export async function getJob(kind, id, signal, waitSeconds = 0) {
+  return call(`${jobPath(kind, id)}?wait=${waitSeconds}`, { signal });
+}
+
+export const createJob = (kind, body, signal) => call(`v1/${kind}?wait=0`, { method: "POST", body, signal });
+export const cancelJob = (kind, id) => call(`${jobPath(kind, id)}/cancel`, { method: "POST" });
+
+/** Starts a job and goes to its page. */
+export async function startJob(kind, request, signal) {
+  location.hash = jobLink(kind, (await createJob(kind, request, signal)).id);
+}
+
+/** The job once it has ended. `onUpdate` gets it meanwhile, and null while the service is out of reach. */
+export async function followJob(kind, job, signal, onUpdate = () => {}) {
+  while (isActive(job)) {
+    try {
+      onUpdate(job);
+      job = await getJob(kind, job.id, signal, 1);
+    } catch (error) {
+      if (!(error.status === 0 || error.status >= 500)) throw error;
+      onUpdate(null);
+      await new Promise((resolve) => setTimeout(resolve, RETRY_MS));
+    }
+  }
+  return job;
+}
+
+/** The plan or evaluation behind a `plan_id`, with its `kind`. */
+export async function getPlan(id, signal) {
+  try {
+    return { ...(await getJob("plans", id, signal)), kind: "plans" };
+  } catch (error) {
+    if (error.status !== 404) throw error;
+    return { ...(await getJob("evaluations", id, signal)), kind: "evaluations" };
+  }
+}
