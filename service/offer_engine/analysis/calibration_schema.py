@@ -6,6 +6,7 @@ from pydantic import ConfigDict, Field, model_validator
 
 from offer_engine.core.errors import InputError
 from offer_engine.core.schema import Name, Request, Result
+from offer_engine.formats.table_schema import TableOptions
 from offer_engine.planning.population import Segment
 from offer_engine.planning.result import Notice
 from offer_engine.planning.tariff import Amount
@@ -66,6 +67,8 @@ class CalibrationRequest(Request):
     """The counts. Rows with the same segment, shift and discount are added up."""
     observations_file_id: str | None = Field(default=None, min_length=1, max_length=100)
     """An uploaded table with the columns `segment`, `shift_hours`, `discount`, `offered` and `accepted`."""
+    file_options: TableOptions | None = None
+    """How to read that table. Needed only where a refusal asks for one of these."""
     distribution: FittedDistribution = "exponential"
     """How discomfort is taken to be spread over customers."""
 

@@ -13,7 +13,7 @@ CHUNK_CELLS = 200_000
 
 
 class Stream(IntEnum):
-    """Each source of chance has its own numbers, so that changing one option leaves the others' draws alone."""
+    """Each source of chance has its own numbers, so changing one option leaves the others' draws alone."""
 
     FORECAST, SIZE, SHAPE, CHOICE, BASELINE = range(5)
 

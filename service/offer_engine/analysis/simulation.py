@@ -141,5 +141,5 @@ def _warnings(
         yield Notice(
             code="cycle_underpaid",
             message=f"Even with exact baselines, customers are underpaid by {underpaid:,.2f} "
-            f"{plan.result.currency} a day in all: some accept offers that form a cycle, which no meter shows.",
+            f"{plan.result.currency} in all: some accept a cycle of offers, which no meter shows.",
         )
