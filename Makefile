@@ -24,6 +24,18 @@ lint: .venv/has-test .venv/has-lint
 bench: .venv/has-test .venv/has-bench kernels
 	$(BIN)/python -m benchmarks $(ARGS)
 
+openapi: .venv/has-service
+	$(BIN)/python openapi/export.py
+
+clients: .venv/has-test openapi/node_modules/.package-lock.json
+	rm -rf build/clients && mkdir -p build/clients
+	$(BIN)/openapi-python-client generate --path openapi/openapi.json --config openapi/python-client.yaml \
+		--meta setup --fail-on-warning --output-path build/clients/python
+	node openapi/typescript-client.js openapi/openapi.json build/clients/typescript
+
+openapi/node_modules/.package-lock.json: openapi/package-lock.json
+	npm ci --prefix openapi --ignore-scripts --no-audit --no-fund
+
 # Compiled once here, rather than by several processes at the same time.
 .PHONY: kernels
 kernels: .venv/has-service

@@ -63,7 +63,7 @@ class Day:
         dearest = (
             np.abs(self.supply.first_price) + self.supply.marginal(self.load_mwh) - self.supply.first_price
         )
-        return 1e-12 * float(dearest @ self.load_mwh)
+        return 1e-11 * float(dearest @ self.load_mwh)
 
     def weight(self, segment: Ints | int, origin: Ints | int, distance: Ints) -> Floats:
         """The paper's w for moves of `distance` slots: 0 for staying, infinite beyond the segment's reach."""

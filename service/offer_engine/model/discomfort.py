@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from offer_engine.core.arrays import Floats, Ints
-from offer_engine.model.compiled import kernel
+from offer_engine.model.compiled import kernel, lean_kernel
 
 
 @dataclass(frozen=True)
@@ -67,7 +67,7 @@ class Laws(NamedTuple):
         return cls(np.array([law.mean for law in laws], dtype=float), knots, discomforts, shares)
 
 
-@kernel
+@lean_kernel
 def share_and_density(laws: Laws, law: int, beta: float) -> tuple[float, float]:
     """F and its slope to the right of `beta`, which may be infinite but not negative."""
     mean = laws.mean[law]

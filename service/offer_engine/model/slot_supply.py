@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from offer_engine.core.arrays import Floats
-from offer_engine.model.compiled import kernel
+from offer_engine.model.compiled import lean_kernel
 from offer_engine.model.supply import SupplyCost
 
 _TAIL = 8.5
@@ -24,7 +24,7 @@ class Stacks(NamedTuple):
         return cls(supply.first_price, supply.edges_mwh, supply.jumps, supply.error_mwh)
 
 
-@kernel
+@lean_kernel
 def slot_cost(stacks: Stacks, slot: int, load_mwh: float) -> tuple[float, float, float]:
     """The expected cost at `load_mwh`, and its first and second derivatives."""
     error = stacks.error_mwh[slot]
@@ -44,7 +44,7 @@ def slot_cost(stacks: Stacks, slot: int, load_mwh: float) -> tuple[float, float,
     return cost, slope, curvature
 
 
-@kernel
+@lean_kernel
 def cheapest_load(stacks: Stacks, slot: int, price: float, low: float, high: float) -> tuple[float, float]:
     """The load in [low, high] that minimizes `cost - price * load`, and how far from the minimum it may be."""
     if stacks.error_mwh[slot] == 0:

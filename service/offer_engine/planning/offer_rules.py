@@ -1,11 +1,11 @@
 """Checks a caller's own offers or discounts against their mechanism's rules."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator
 from itertools import islice
 from typing import TYPE_CHECKING
 
-from offer_engine.core.decimals import as_decimal
 from offer_engine.core.errors import Fault, InputError
 from offer_engine.core.validation import MOST_FAULTS
 from offer_engine.model.base_fractions import base_fractions
@@ -58,7 +58,7 @@ def _discount_faults(field: str, discount: float, tariff: Tariff) -> Iterator[Fa
     if discount > tariff.discount_cap:
         limit = "flat_rate" if tariff.max_discount is None else "max_discount"
         yield Fault(field, f"is {discount!r}, but must be at most tariff.{limit}, {tariff.discount_cap!r}")
-    elif tariff.discount_step and as_decimal(discount) % as_decimal(tariff.discount_step):
+    elif tariff.discount_step and abs(math.remainder(discount, tariff.discount_step)) > 1e-12 * discount:
         yield Fault(
             field,
             f"is {discount!r}, but must be a multiple of tariff.discount_step, {tariff.discount_step!r}",

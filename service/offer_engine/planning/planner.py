@@ -1,6 +1,7 @@
 """Plans a day: request, arrays, solver, exact evaluation, result."""
 
 from collections.abc import Callable
+from functools import cache
 from typing import Any
 
 from offer_engine.core.progress import Progress, portion, silent
@@ -22,6 +23,19 @@ SOLVERS: dict[Mechanism, Callable[[Day, Search, float], Solution[Any]]] = {
 
 
 def make_plan(request: PlanRequest, progress: Progress = silent) -> PlanResult:
+    progress(0, "Loading the solver; its first run compiles it")
+    _load_kernels(for_broadcast=request.mechanism == "broadcast")
+    return _plan(request, progress)
+
+
+def warm_up() -> None:
+    """Compiles or loads every kernel, so that no request waits for that."""
+    _load_kernels(for_broadcast=False)
+    _load_kernels(for_broadcast=True)
+
+
+def _plan(request: PlanRequest, progress: Progress) -> PlanResult:
+    progress(0, "Searching")
     day, options = build_day(request), request.solver
     dictatorial = dictatorial_cost(day)
     search = Search(options.time_limit_seconds, options.gap, options.seed, portion(progress, 0, 0.95))
@@ -31,14 +45,14 @@ def make_plan(request: PlanRequest, progress: Progress = silent) -> PlanResult:
     return report(request, day, solution.decision, dictatorial, (solution, seconds))
 
 
-def warm_up() -> None:
-    """Compiles or loads every kernel, so that no request waits for that."""
-    broadcast.warm_up()
-    for mechanism in ("base", "optimized", "robust"):
-        for part, change in (("forecast", {"error_share": 0.03}), ("tariff", {"discount_step": 1})):
-            request = example_request() | {
-                "mechanism": mechanism,
-                "solver": {"time_limit_seconds": 600, "gap": 0.01},
-            }
-            request[part] |= change
-            make_plan(PlanRequest.model_validate(request))
+@cache
+def _load_kernels(*, for_broadcast: bool) -> None:
+    """Runs before a search's clock starts, since a compile would use up its time limit."""
+    if for_broadcast:
+        broadcast.warm_up()
+        return
+    # Base on a few slots, with an error and a coarse step, reaches every kernel of the shared solver.
+    request = example_request() | {"mechanism": "base", "solver": {"time_limit_seconds": 600}}
+    request["forecast"] |= {"values": request["forecast"]["values"][::4], "error_share": 0.03}
+    request["tariff"] |= {"discount_step": 2}
+    _plan(PlanRequest.model_validate(request), silent)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from offer_engine.mechanisms.personalized.annealing import anneal
 from offer_engine.mechanisms.personalized.bound import Bound
 from offer_engine.mechanisms.personalized.generation import Generator, Relaxed
 from offer_engine.mechanisms.personalized.problem import Ranges
@@ -25,6 +26,15 @@ def branch(generator: Generator, root: Relaxed) -> float:
     if root.blend is None:
         return root.bound.cost
     _dive(generator, root)
+    problem = generator.problem
+    if (
+        problem.fixed_fractions
+        and problem.day.discount_step
+        and generator.best_cost - generator.slack > root.bound.cost
+    ):
+        generator.consider(
+            anneal(problem, generator.best, generator.best_cost - root.bound.cost, generator.search)
+        )
     order = count()
     nodes: list[tuple[float, int, tuple[Cut, ...], Relaxed]] = [(root.bound.cost, next(order), (), root)]
     closed, patience = np.inf, _Patience(generator)

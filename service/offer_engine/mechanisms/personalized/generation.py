@@ -35,10 +35,15 @@ class Generator:
         self.best, self.best_cost = Choice.none(), 0.0
         self.quotes = Quotes.empty(len(problem.menu.group))
         self.rounds = 0
-        self.most_savings = most_savings
         start = warm_start(problem, most_savings, min(self.gap, 1e-3), search, self.quotes)
-        self.consider(start.offers) if problem.fixed_fractions else None
-        self.root = self._bound(start.marginal, problem.whole_ranges)
+        self.consider(start.offers)
+        self.root = self._bound(start.marginal, problem.whole_ranges, -self.best_cost)
+        if self.best_cost == 0:
+            # Where no offer pays, the baseline's own marginal costs prove that exactly.
+            untouched = self._bound(
+                problem.day.supply.marginal(problem.day.load_mwh), problem.whole_ranges, 0
+            )
+            self.root = max(self.root, untouched, key=lambda each: each.cost)
         self.most_savings = min(most_savings, max(-self.root.cost, problem.day.cost_resolution))
         self.master = Master(problem, self.most_savings, start.supply)
         self._seed(start.offers)
@@ -65,25 +70,15 @@ class Generator:
             blended = blend(self.problem, relaxation.mix)
             self.consider(blended.choice)
             self._report()
-            if DEBUG:
-                print(
-                    self.rounds,
-                    relaxation.cost,
-                    bound.cost,
-                    self.best_cost,
-                    len(self.master.candidate),
-                    self.master.pivots,
-                    (blended.strain > 0).sum(),
-                    self.search.elapsed_seconds,
-                )
             if bound.cost >= self.best_cost - self.slack:
                 return Relaxed(bound, None)
-            if relaxation.cost - bound.cost <= precision * self.gap * self.most_savings:
+            if relaxation.cost - bound.cost <= precision * self.gap * -bound.cost:
                 break
             # The master's marginal costs jump about, so price first nearer to the best ones so far.
             added = 0
             for pull in (0.8, 0.0):
-                trial = self._bound(pull * bound.marginal + (1 - pull) * relaxation.marginal, ranges)
+                marginal = pull * bound.marginal + (1 - pull) * relaxation.marginal
+                trial = self._bound(marginal, ranges, -relaxation.cost)
                 bound = max(bound, trial, key=lambda each: each.cost)
                 added += self._add_columns(relaxation, trial)
                 if added:
@@ -92,8 +87,8 @@ class Generator:
                 break
         return Relaxed(bound, blended if bound.cost < self.best_cost - self.slack else None)
 
-    def _bound(self, marginal: Floats, ranges: Ranges) -> Bound:
-        tolerance = max(0.01 * self.gap * self.most_savings, 0.1 * self.problem.day.cost_resolution)
+    def _bound(self, marginal: Floats, ranges: Ranges, savings: float) -> Bound:
+        tolerance = max(0.01 * self.gap * savings, 0.1 * self.problem.day.cost_resolution)
         return lower_bound(self.problem, marginal, ranges, tolerance, self.quotes)
 
     def _seed(self, offers: Choice) -> None:
@@ -127,6 +122,3 @@ class Generator:
         share = max(0.0, -self.best_cost) / self.most_savings
         done = self.search.elapsed_seconds / self.search.time_limit_seconds
         self.search.progress(min(done, 1.0), f"Found at least {share:.2%} of the possible savings")
-
-
-DEBUG = False

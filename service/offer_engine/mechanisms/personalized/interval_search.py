@@ -11,7 +11,7 @@ import numpy as np
 
 from offer_engine.core.arrays import Floats
 from offer_engine.mechanisms.personalized.menu import Menu, acceptance
-from offer_engine.model.compiled import kernel
+from offer_engine.model.compiled import kernel, lean_kernel
 from offer_engine.model.discomfort import Laws
 
 _DEPTH = 64
@@ -69,7 +69,7 @@ def search_intervals(
             best, best_worth = discount, worth
 
 
-@kernel
+@lean_kernel
 def _bend(
     menu: Menu, laws: Laws, marginal: Floats, candidate: int, a: float, b: float, at_a: Floats, at_b: Floats
 ) -> float:

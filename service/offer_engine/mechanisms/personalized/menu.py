@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from offer_engine.core.arrays import Floats, Ints
-from offer_engine.model.compiled import kernel
+from offer_engine.model.compiled import kernel, lean_kernel
 from offer_engine.model.day import Day
 from offer_engine.model.discomfort import Laws, share_and_density
 from offer_engine.model.offers import Moves
@@ -74,7 +74,7 @@ def segment_slots(day: Day) -> tuple[Ints, Ints]:
     return np.divmod(np.arange(day.segments * day.slots), day.slots)
 
 
-@kernel
+@lean_kernel
 def acceptance(menu: Menu, laws: Laws, move: int, discount: float) -> tuple[float, float]:
     """The share that makes a move for `discount`, and its slope in the discount."""
     rate = menu.rate[move]

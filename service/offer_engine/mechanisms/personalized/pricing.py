@@ -13,7 +13,7 @@ from offer_engine.core.arrays import Floats
 from offer_engine.mechanisms.personalized.interval_search import search_intervals
 from offer_engine.mechanisms.personalized.menu import Menu, acceptance
 from offer_engine.mechanisms.personalized.problem import Ranges
-from offer_engine.model.compiled import kernel
+from offer_engine.model.compiled import kernel, lean_kernel
 from offer_engine.model.discomfort import Laws
 
 LOCAL = -1.0
@@ -35,7 +35,7 @@ class Quotes(NamedTuple):
         return cls(*np.zeros((4, candidates)))
 
 
-@kernel
+@lean_kernel
 def price(
     menu: Menu, laws: Laws, marginal: Floats, ranges: Ranges, step: float, tolerance: float, quotes: Quotes
 ) -> None:
@@ -65,7 +65,7 @@ def price(
         quotes.floor[candidate], quotes.curvature[candidate] = floor, curvature
 
 
-@kernel
+@lean_kernel
 def _price_one_move(
     menu: Menu, laws: Laws, move: int, gain: float, low: float, high: float, step: float
 ) -> tuple[float, float, float]:
@@ -92,7 +92,7 @@ def _price_one_move(
     return best, menu.movable_mwh[move] * best_worth, menu.movable_mwh[move] * best_curvature
 
 
-@kernel
+@lean_kernel
 def _exponential_vertex(scaled_gain: float) -> float:
     """The root of `exp(x) - 1 + x = scaled_gain`, by Halley's method. It is `rate * discount`."""
     if scaled_gain < 1e-4:
@@ -107,7 +107,7 @@ def _exponential_vertex(scaled_gain: float) -> float:
     return x
 
 
-@kernel
+@lean_kernel
 def _descend(
     menu: Menu,
     laws: Laws,
@@ -130,17 +130,15 @@ def _descend(
             slope += menu.movable_mwh[move] * (share + margin * rise)
             curvature += menu.movable_mwh[move] * rise * (2 - menu.rate[move] * margin)
         left, right = (discount, right) if slope < 0 else (left, discount)
-        if left == high or right == low or right - left < 1e-7 * discount:
-            curvature = np.inf
+        if curvature > 0 and abs(slope) < 1e-8 * discount * curvature:
             break
-        if curvature > 0 and abs(slope) <= 1e-9 * discount * curvature:
+        if left == high or right == low or right - left < 1e-8 * discount:
+            curvature = np.inf
             break
         target = discount - slope / curvature if curvature > 0 else (2 if slope < 0 else 0.5) * discount
         discount = min(max(target, low), high)
         if not left < discount < right:
             discount = (max(left, low) + min(right, high)) / 2
-    if worth > 0 and low == 0:
-        return 0.0, 0.0, np.inf
     if step:
         discount = min(max(round(discount / step) * step, low), high)
     return discount, worth, curvature if curvature > 0 else np.inf

@@ -7,7 +7,7 @@ import numpy as np
 from offer_engine.core.arrays import Floats, Ints
 from offer_engine.mechanisms.personalized.menu import Menu, acceptance
 from offer_engine.mechanisms.personalized.problem import Choice, Problem
-from offer_engine.model.compiled import kernel
+from offer_engine.model.compiled import kernel, lean_kernel
 from offer_engine.model.discomfort import Laws
 
 
@@ -62,7 +62,7 @@ def to_plan(problem: Problem, choice: Choice) -> Choice:
     return Choice(candidates[kept], discount[kept], fraction[kept])
 
 
-@kernel
+@lean_kernel
 def _moved(menu: Menu, laws: Laws, candidate: int, discount: float) -> float:
     moved = 0.0
     for move in range(menu.move_start[candidate], menu.move_start[candidate + 1]):

@@ -11,11 +11,11 @@ import numpy as np
 from offer_engine.core.arrays import Floats, Ints
 from offer_engine.mechanisms.personalized.menu import Menu, acceptance
 from offer_engine.mechanisms.personalized.pricing import Quotes
-from offer_engine.model.compiled import kernel
+from offer_engine.model.compiled import kernel, lean_kernel
 from offer_engine.model.discomfort import Laws
 
 
-@kernel
+@lean_kernel
 def soften(starts: Ints, worth: Floats, softness: float, fraction: Floats) -> tuple[float, float]:
     """The soft and the hard minimum of `worth`, summed over groups. Each group also has an option worth 0.
 
@@ -45,7 +45,7 @@ def soften(starts: Ints, worth: Floats, softness: float, fraction: Floats) -> tu
     return soft, hard
 
 
-@kernel
+@lean_kernel
 def add_supply_terms(
     starts: Ints, change_mwh: Floats, fraction: Floats, softness: float, gradient: Floats, hessian: Floats
 ) -> None:
@@ -109,7 +109,7 @@ def add_offer_terms(
         _add_outer(hessian, centre, group_low, group_high, -1 / (softness * (weights + rest * rest)))
 
 
-@kernel
+@lean_kernel
 def _add_outer(matrix: Floats, vector: Floats, low: int, high: int, scale: float) -> None:
     """Adds `scale` times the outer product of `vector[low : high + 1]` to the lower triangle, and clears it."""
     for row in range(high, low - 1, -1):

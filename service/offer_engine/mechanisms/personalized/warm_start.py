@@ -16,10 +16,9 @@ from offer_engine.mechanisms.personalized.smoothed_dual import add_offer_terms, 
 from offer_engine.mechanisms.personalized.supply_points import SupplyPoints, outline
 from offer_engine.mechanisms.search import Search
 
-_SHARPENING = 0.1
+_SHARPENING = 0.2
 _MOST_STEPS = 30
-_MOST_HALVINGS = 12
-STATS = [0, 0]
+_MOST_TRIALS = 12
 
 
 class Start(NamedTuple):
@@ -34,7 +33,7 @@ def warm_start(problem: Problem, most_savings: float, gap: float, search: Search
     options = len(dual.offer_fraction) + len(dual.supply_fraction)
     softness = most_savings / options
     while dual.maximize(softness, search):
-        if softness * options <= max(-0.03 * gap * dual.bound, problem.day.cost_resolution):
+        if softness * options <= max(-0.1 * gap * dual.bound, problem.day.cost_resolution):
             break
         softness *= _SHARPENING
     return dual.start()
@@ -50,11 +49,11 @@ class _SmoothedDual:
             np.zeros(len(self.points.slot)),
         )
         self.factor: Floats | None = None
-        self.bound = 0.0
+        self.value = self.bound = 0.0
 
     def maximize(self, softness: float, search: Search) -> bool:
         """Newton's method at one softness. False if it gave up."""
-        value = self._evaluate(self.marginal, softness, tolerance=softness)
+        self._evaluate(self.marginal, softness, tolerance=softness)
         for count in range(_MOST_STEPS):
             if search.remaining_seconds < search.time_limit_seconds / 2:
                 return False
@@ -65,22 +64,28 @@ class _SmoothedDual:
             if self.factor is None:
                 return False
             direction = dpotrs(self.factor, gradient)[0]
-            ascent, length = float(gradient @ direction), 1.0
-            if count and ascent < softness:
+            ascent = float(gradient @ direction)
+            if count and ascent < 3 * softness:
                 return True
-            for _ in range(_MOST_HALVINGS):
-                trial = self._evaluate(self.marginal + length * direction, softness)
-                if trial >= value + 0.05 * length * ascent:
-                    break
-                length *= max(0.1, length * ascent / (2 * (value + length * ascent - trial)))
-            else:
-                self._evaluate(self.marginal, softness)
+            if not self._advance(direction, ascent, softness):
                 return False
-            self.marginal, value = self.marginal + length * direction, trial
         return True
 
-    def _evaluate(self, marginal: Floats, softness: float, tolerance: float = LOCAL) -> float:
-        STATS[0] += 1
+    def _advance(self, direction: Floats, ascent: float, softness: float) -> bool:
+        """Moves along `direction` as far as the value rises. False if it does not."""
+        value, discounts, length = self.value, self.quotes.discount.copy(), 1.0
+        for _ in range(_MOST_TRIALS):
+            self._evaluate(self.marginal + length * direction, softness)
+            # Where a local minimum comes or goes, the value jumps by about `softness`.
+            if self.value >= value + 0.05 * length * ascent - softness:
+                self.marginal = self.marginal + length * direction
+                return True
+            self.quotes.discount[:] = discounts
+            length *= max(0.1, length * ascent / (2 * (value + length * ascent - self.value)))
+        self._evaluate(self.marginal, softness)
+        return False
+
+    def _evaluate(self, marginal: Floats, softness: float, tolerance: float = LOCAL) -> None:
         problem, points = self.problem, self.points
         price(
             problem.menu, problem.day.packed_laws, marginal, problem.whole_ranges, 0.0, tolerance, self.quotes
@@ -88,11 +93,9 @@ class _SmoothedDual:
         offers = soften(problem.menu.group_start, self.quotes.worth, softness, self.offer_fraction)
         worth = points.cost - marginal[points.slot] * points.change_mwh
         supply = soften(self.point_start, worth, softness, self.supply_fraction)
-        self.bound = offers[1] + supply[1]
-        return offers[0] + supply[0]
+        self.value, self.bound = offers[0] + supply[0], offers[1] + supply[1]
 
     def _derivatives(self, softness: float) -> tuple[Floats, Floats]:
-        STATS[1] += 1
         day = self.problem.day
         terms = np.zeros(day.slots), np.zeros((day.slots, day.slots))
         add_offer_terms(

@@ -1,0 +1,71 @@
+"""`offer-engine plan`."""
+
+import sys
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from offer_engine.cli import forecast as file_options
+from offer_engine.cli.documents import RequestFile, read_object
+from offer_engine.cli.plan_output import SaveOption, deliver
+from offer_engine.cli.terminal import JsonFlag, progress_bar
+from offer_engine.core.errors import InputError
+from offer_engine.core.validation import validate
+from offer_engine.planning.request import PlanRequest
+from offer_engine.planning.saved import SavedPlan
+
+
+def plan(
+    file: RequestFile,
+    mechanism: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="base, optimized, robust or broadcast, in place of the request's."),
+    ] = None,
+    forecast: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Take the load from this file, in place of the request's."),
+    ] = None,
+    timezone: file_options.TimezoneOption = None,
+    date: file_options.DateOption = None,
+    column: file_options.ColumnOption = None,
+    unit: file_options.UnitOption = None,
+    stamps: file_options.StampsOption = None,
+    where: file_options.WhereOption = None,
+    slot_minutes: file_options.SlotMinutesOption = None,
+    save: SaveOption = None,
+    json: JsonFlag = False,
+) -> None:
+    """Find the cheapest offers or prices for a day."""
+    data = read_object(file) | ({"mechanism": mechanism} if mechanism else {})
+    options = dict(
+        timezone=timezone,
+        date=date,
+        column=column,
+        unit=unit,
+        stamps=stamps,
+        where=where,
+        slot_minutes=slot_minutes,
+    )
+    given = {name: value for name, value in options.items() if value is not None}
+    if forecast:
+        data["forecast"] = _forecast_from(forecast, given, data.get("forecast"))
+    elif given:
+        raise InputError(f"--{next(iter(given)).replace('_', '-')}", "applies only with --forecast FILE")
+    request = validate(PlanRequest, data)
+    from offer_engine.planning.planner import make_plan
+
+    with progress_bar() as progress:
+        result = make_plan(request, progress)
+    deliver(SavedPlan(request=request, result=result), save=save, json=json)
+
+
+def _forecast_from(path: Path, options: dict[str, Any], replaced: object) -> dict[str, Any]:
+    """The file's day. Of the `replaced` forecast, only `error_share` stays, which no file holds."""
+    from offer_engine.formats.forecast import read_forecast
+
+    parsed = read_forecast(path, file_options.forecast_options(**options))
+    for note in parsed.notes:
+        print(f"note: {note}", file=sys.stderr)
+    kept = {"error_share": replaced.get("error_share", 0)} if isinstance(replaced, dict) else {}
+    return parsed.forecast.model_dump() | kept
