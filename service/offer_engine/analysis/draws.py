@@ -8,7 +8,7 @@ from numpy.random import Generator
 
 from offer_engine.core.arrays import Floats, Ints
 
-CHUNK_CELLS = 200_000
+CHUNK_CELLS = 100_000
 """Customers times slots that are simulated at once. It bounds memory, and fits a processor's cache."""
 
 
