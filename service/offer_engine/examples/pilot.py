@@ -14,7 +14,7 @@ LONGEST_HOURS = 4.0
 DISTANCES = (0.25, 0.5, 1.0)
 """As shares of the longest move."""
 DISCOUNTS = (0.25, 0.75, 1.5, 5.0)
-"""As multiples of a typical discomfort. The largest moves nearly all who can, which shows the movable share."""
+"""As multiples of a typical discomfort. The largest moves nearly all who can: the movable share."""
 
 
 def make_pilot(day: Day, names: list[str], rng: Generator) -> pl.DataFrame:

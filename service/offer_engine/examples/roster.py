@@ -13,7 +13,7 @@ from offer_engine.model.day import Day
 SMALLEST_KWH, LARGEST_KWH = 6_000, 12_000
 OPTED_OUT_SHARE = 0.02
 EVEN_SHARE = 0.5
-"""This part of the customers is spread evenly, so that even a small segment has enough for a control group."""
+"""This part of the customers is spread evenly, so that a small segment too has enough controls."""
 
 
 def annual_kwh(customer_ids: Iterable[str]) -> Floats:

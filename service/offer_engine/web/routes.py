@@ -1,6 +1,5 @@
 """Serves the page's files. They are public: whatever needs a key, the page asks the API for."""
 
-import json
 from hashlib import sha256
 from pathlib import Path
 
@@ -9,8 +8,7 @@ from starlette.exceptions import HTTPException
 from starlette.requests import Request
 from starlette.responses import Response
 
-from offer_engine.examples.forecast_file import example_forecast_csv
-from offer_engine.planning.request import example_request
+from offer_engine.examples.example_day import example_files
 
 STATIC = Path(__file__).parent / "static"
 
@@ -42,8 +40,7 @@ def mount(app: Starlette) -> None:
     files = {
         path.relative_to(STATIC).as_posix(): path.read_bytes() for path in STATIC.rglob("*") if path.is_file()
     }
-    files["examples/request.json"] = json.dumps(example_request()).encode()
-    files["examples/forecast.csv"] = example_forecast_csv().encode()
+    files |= example_files()
     tags = {name: f'"{sha256(content).hexdigest()[:20]}"' for name, content in files.items()}
 
     async def serve(request: Request) -> Response:

@@ -13,12 +13,12 @@ import { stepView } from "./views/step.js";
 const main = document.getElementById("view");
 let leaving = new AbortController();
 
-function viewAt([first, id, step], signal) {
+function viewAt([first, id, step], query, signal) {
   if (!first) return editorView(signal);
   if (first === "pilot") return pilotView(signal);
   if (first === "jobs" && Object.hasOwn(KINDS, id || "plans")) return historyView(id || "plans", signal);
   if (id && Object.hasOwn(KINDS, first)) {
-    return step ? stepView(first, id, step, signal) : jobView(first, id, signal);
+    return step ? stepView(first, id, step, signal) : jobView(first, id, signal, query.get("plan"));
   }
   throw new Error("There is no page at this address.");
 }
@@ -46,12 +46,13 @@ async function show(event) {
   leaving.abort();
   leaving = new AbortController();
   const { signal } = leaving;
-  const path = location.hash.split("/").slice(1);
+  const [address, query] = location.hash.split("?");
+  const path = address.split("/").slice(1);
   markSection(path[0]);
   main.replaceChildren(h("p", { class: "loading", role: "status" }, "Loading…"));
   let content;
   try {
-    content = await viewAt(path, signal);
+    content = await viewAt(path, new URLSearchParams(query), signal);
   } catch (error) {
     content = errorView(error);
   }

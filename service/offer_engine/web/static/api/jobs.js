@@ -6,9 +6,10 @@ const RETRY_MS = 2000;
 
 export const jobPath = (kind, id) => `v1/${kind}/${encodeURIComponent(id)}`;
 export const jobLink = (kind, id) => `#/${kind}/${encodeURIComponent(id)}`;
+export const planLink = (plan) => jobLink(`${plan.kind}s`, plan.id);
 export const isActive = (job) => job.status === "queued" || job.status === "running";
 
-export async function getJob(kind, id, signal, waitSeconds = 0) {
+export function getJob(kind, id, signal, waitSeconds = 0) {
   return call(`${jobPath(kind, id)}?wait=${waitSeconds}`, { signal });
 }
 
@@ -16,8 +17,8 @@ export const createJob = (kind, body, signal) => call(`v1/${kind}?wait=0`, { met
 export const cancelJob = (kind, id) => call(`${jobPath(kind, id)}/cancel`, { method: "POST" });
 
 /** Starts a job and goes to its page. */
-export async function startJob(kind, request, signal) {
-  location.hash = jobLink(kind, (await createJob(kind, request, signal)).id);
+export async function startJob(kind, request, signal, query = "") {
+  location.hash = jobLink(kind, (await createJob(kind, request, signal)).id) + query;
 }
 
 /** The job once it has ended. `onUpdate` gets it meanwhile, and null while the service is out of reach. */
@@ -35,12 +36,7 @@ export async function followJob(kind, job, signal, onUpdate = () => {}) {
   return job;
 }
 
-/** The plan or evaluation behind a `plan_id`, with its `kind`. */
-export async function getPlan(id, signal) {
-  try {
-    return { ...(await getJob("plans", id, signal)), kind: "plans" };
-  } catch (error) {
-    if (error.status !== 404) throw error;
-    return { ...(await getJob("evaluations", id, signal)), kind: "evaluations" };
-  }
+/** The plan or evaluation behind a `plan_id`. An id starts with its kind. */
+export function getPlan(id, signal) {
+  return getJob(id.startsWith("evaluation_") ? "evaluations" : "plans", id, signal);
 }

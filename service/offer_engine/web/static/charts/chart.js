@@ -41,8 +41,8 @@ export function tip(title, rows) {
 }
 
 function key({ name, color, type, lineStyle, showSymbol, symbol }) {
-  const shape = type === "line" && lineStyle.width > 0 ? lineStyle.type : "block";
-  const swatch = h("span", { class: `swatch ${shape}` }, showSymbol && SYMBOLS[symbol]);
+  const shape = type === "line" ? (lineStyle.width > 0 ? lineStyle.type : "bare") : "block";
+  const swatch = h("span", { class: `swatch ${shape}` }, showSymbol && h("span", {}, SYMBOLS[symbol]));
   swatch.style.color = color;
   return h("li", {}, swatch, name);
 }

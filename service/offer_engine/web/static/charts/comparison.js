@@ -31,5 +31,5 @@ export function savingsChart(rows, scales, currency) {
     yAxis: moneyAxis("Savings", currency),
     series: [...series, line("If load moved unpaid", ceiling, COLOURS.grey, { dash: "dashed" })],
   };
-  return chart("Savings of each mechanism as discomfort grows", option, { show: amount });
+  return chart("Savings of each mechanism as discomfort grows", option, { show: amount, size: "tall" });
 }

@@ -2,7 +2,7 @@
 
 import { number, percent } from "../text/numbers.js";
 import { chart, tip } from "./chart.js";
-import { bars, COLOURS, RAMP, slotAxis, TEXT_STYLE, valueAxis } from "./theme.js";
+import { bars, COLOURS, line, RAMP, slotAxis, TEXT_STYLE, valueAxis } from "./theme.js";
 
 export function measuresOf(currency) {
   return {
@@ -30,6 +30,8 @@ export function offerMap(day, offers, measure, currency) {
     ...axis,
     splitLine: { show: true, interval: axis.axisTick.interval, lineStyle: { color: "#eef1f4" } },
   });
+  // Moves to earlier slots lie below it, and moves to later ones above.
+  const diagonal = [0, day.names.length - 1].map((slot) => [slot, slot]);
   const option = {
     grid: { top: 44 },
     xAxis: ruled(slotAxis(day, "Moved to")),
@@ -46,8 +48,12 @@ export function offerMap(day, offers, measure, currency) {
       text: [show(most), `${label}   0`],
       textStyle: TEXT_STYLE,
       hoverLink: false,
+      seriesIndex: 0,
     },
-    series: [{ type: "heatmap", data: offers.map((it) => [it.to_slot, it.from_slot, it[measure]]) }],
+    series: [
+      { type: "heatmap", data: offers.map((it) => [it.to_slot, it.from_slot, it[measure]]) },
+      line("", diagonal, "#c3ccd5", { dash: "dashed", width: 1, silent: true, z: 1 }),
+    ],
   };
   return chart(`Map of offers by origin and destination: ${label}`, option, { size: "tall" });
 }

@@ -19,7 +19,7 @@ function histogram(values, planned) {
     counts.set(bin, (counts.get(bin) ?? 0) + 1);
   // The library sizes bars by their smallest distance, so empty bins must be there too.
   const first = Math.floor(low / width);
-  const bins = Array.from({ length: Math.floor(high / width) - first + 2 }, (_, index) => first + index);
+  const bins = Array.from({ length: Math.floor(high / width) - first + 1 }, (_, index) => first + index);
   return { width, points: bins.map((bin) => [(bin + 0.5) * width, counts.get(bin) ?? 0]) };
 }
 
@@ -42,10 +42,10 @@ export function savingsHistogram({ by_run: runs, planned }, currency) {
   const option = {
     grid: { right: 24 },
     xAxis: moneyAxis("Savings of a day", currency, { scale: true, splitLine: { show: false } }),
-    yAxis: valueAxis("Simulated days", { minInterval: 1, axisTick: { show: false } }),
+    yAxis: valueAxis("Simulated days", { minInterval: 1 }),
     tooltip: { trigger: "item", formatter },
     series: [
-      side("Days that save", COLOURS.blue, (middle) => middle > 0),
+      side("Days that save", COLOURS.sky, (middle) => middle > 0),
       side("Days that lose", COLOURS.orange, (middle) => middle < 0),
       line("Planned savings", mark, COLOURS.ink, { dash: "dashed", silent: true }),
     ].filter(Boolean),

@@ -26,7 +26,15 @@ const named = (name) => ({ name, nameLocation: "middle", nameGap: 30, nameTextSt
 
 export function valueAxis(name, options = {}) {
   const axisLabel = { ...TEXT_STYLE, formatter: number, hideOverlap: true };
-  return { type: "value", ...named(name), axisLabel, axisLine: { show: false }, splitLine: RULE, ...options };
+  return {
+    type: "value",
+    ...named(name),
+    axisLabel,
+    axisLine: { show: false },
+    axisTick: { show: false },
+    splitLine: RULE,
+    ...options,
+  };
 }
 
 export function categoryAxis(name, data, axisLabel = {}) {

@@ -23,7 +23,7 @@ function replaceDraft(request, source) {
 }
 
 export async function exampleDraft(signal) {
-  return replaceDraft(await call("page/examples/request.json", { signal }), EXAMPLE_SOURCE);
+  return replaceDraft(await call("page/sample-request.json", { signal }), EXAMPLE_SOURCE);
 }
 
 export const currentDraft = (signal) => draft ?? exampleDraft(signal);

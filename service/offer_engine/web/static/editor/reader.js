@@ -8,32 +8,29 @@ import { fill, h, redrawable } from "../ui/dom.js";
 import { save } from "../ui/download.js";
 import { dropZone } from "../ui/drop-zone.js";
 import { clearFaults, showFaults } from "../ui/faults.js";
-import { fieldGrid, numberField, selectField, textField, zoneField } from "../ui/fields.js";
+import { fieldGrid, numberField, textField, zoneField } from "../ui/fields.js";
+import { tableFields, timeFields, unitField } from "../ui/reading-options.js";
 
-const SAMPLE = "page/examples/forecast.csv";
 const SAMPLE_NAME = "sample-forecast.csv";
+const SAMPLE = `page/${SAMPLE_NAME}`;
 const UNITS = ["kW", "MW", "GW", "kWh", "MWh", "GWh"];
 const UNREAD = "This file has not been read. Answer what is asked and read it, or discard it.";
 
 function optionFields(options) {
-  const detected = ["", "As the file says"];
   return [
     fieldGrid(
       zoneField(options.at("timezone"), "Time zone", { help: "Such as Europe/Berlin, or -05:00." }),
       textField(options.at("date"), "Day", { type: "date", help: "For a file of several days." }),
       textField(options.at("column"), "Load column", { placeholder: "Detected" }),
-      selectField(options.at("unit"), "Unit", [detected, ...UNITS.map((unit) => [unit, unit])]),
+      unitField(options, UNITS),
     ),
     more(
       "More reading options",
       fieldGrid(
-        selectField(options.at("stamps"), "Times mark", [
-          detected,
-          ["beginning", "The start of each slot"],
-          ["ending", "The end of each slot"],
-        ]),
         textField(options.at("where"), "Only rows where", { placeholder: "COLUMN=VALUE" }),
         numberField(options.at("slot_minutes"), "Resample to", { unit: "minutes" }),
+        timeFields(options),
+        tableFields(options),
       ),
     ),
   ];

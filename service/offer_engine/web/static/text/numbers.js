@@ -21,7 +21,7 @@ export const number = formatter({
 });
 
 /** Cents matter on a feeder, and are noise on a grid. */
-export const amount = (value) => (Math.abs(value) >= 1000 ? whole(value) : cents(value));
+export const amount = (value) => (Math.abs(value) >= 1000 || value === 0 ? whole(value) : cents(value));
 export const money = (value, currency) => `${currency}\u00a0${amount(value)}`;
 
 /** Settled money is a decimal string. It never passes through a float. */

@@ -65,9 +65,10 @@ export function statusBadge(status) {
   return h("span", { class: `badge ${status}` }, status[0].toUpperCase() + status.slice(1));
 }
 
-/** Links, each as `[label, address]`. The one with the `current` address is marked. */
+/** Links, each as `[label, address]`. The one at `current` is marked, and one without an address is off. */
 export function tabs(label, links, current) {
-  const link = ([text, href]) => h("a", { href, "aria-current": href === current && "page" }, text);
+  const link = ([text, href]) =>
+    h("a", { href, "aria-current": href && href === current ? "page" : null }, text);
   return h("nav", { class: "tabs", "aria-label": label }, links.map(link));
 }
 

@@ -45,13 +45,15 @@ export function localFaults(area) {
 }
 
 /** Marks the fields and goes to the first. Returns a notice for whatever names no field in `area`. */
-export function showFaults(area, error) {
+export function showFaults(area, error, { goThere = true } = {}) {
   const placed = (error.errors ?? []).map((fault) => [holderOf(area, fault.field), fault]);
   const marked = placed.filter(([holder]) => holder);
   for (const [holder, fault] of marked) mark(holder, fault);
   if (marked.length === 0) return failureNotice(error);
-  controlOf(marked[0][0])?.focus({ preventScroll: true });
-  marked[0][0].querySelector(".fault").scrollIntoView({ block: "center" });
+  if (goThere) {
+    controlOf(marked[0][0])?.focus({ preventScroll: true });
+    marked[0][0].querySelector(".fault").scrollIntoView({ block: "center" });
+  }
   const others = placed.filter(([holder]) => !holder).map(([, fault]) => fault);
   return others.length > 0 ? failureNotice({ errors: others }) : notice("error", "Check the marked fields");
 }

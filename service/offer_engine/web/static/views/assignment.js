@@ -4,11 +4,12 @@ import { downloadFile } from "../api/files.js";
 import { jobLink, startJob } from "../api/jobs.js";
 import { money, percent, sum, whole } from "../text/numbers.js";
 import { bind } from "../ui/binding.js";
-import { actions, button, card, figures, more, warningsNotice } from "../ui/blocks.js";
+import { actions, bullets, button, card, figures, more, warningsNotice } from "../ui/blocks.js";
 import { h } from "../ui/dom.js";
 import { fieldGrid, numberField, percentField, selectField, textField } from "../ui/fields.js";
 import { fileField } from "../ui/file-field.js";
 import { jobForm } from "../ui/form.js";
+import { tableFields } from "../ui/reading-options.js";
 import { dataTable } from "../ui/table.js";
 import { customerCard } from "./customer.js";
 import { sampleOffer } from "./samples.js";
@@ -52,6 +53,7 @@ export function assignmentForm(request, { signal }) {
         column("segment_column", "Segment column", "segment"),
         column("annual_kwh_column", "Size column", "annual_kwh"),
         column("opted_out_column", "Opt-out column", "opted_out"),
+        tableFields(root.at("roster_options")),
         numberField(root.at("seed"), "Seed", { placeholder: "0" }),
         formatField(root),
       ),
@@ -77,7 +79,7 @@ function cohortsCard({ cohorts }, mechanism) {
 }
 
 export function assignmentResult({ id, result }, context) {
-  const { groups, expected, warnings } = result;
+  const { groups, expected, notes, warnings } = result;
   const { cost, currency, mechanism } = context.plan.result;
   const customers = whole(sum(Object.values(groups)));
   return [
@@ -107,6 +109,7 @@ export function assignmentResult({ id, result }, context) {
         ),
         button("Download the assignment", () => downloadFile(result.file_id)),
       ),
+      notes.length > 0 && more("What was detected in the roster", bullets(notes)),
     ),
     customerCard(id, context),
     cohortsCard(result, mechanism),

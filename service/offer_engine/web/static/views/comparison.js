@@ -6,7 +6,7 @@ import { moneyChart } from "../charts/money.js";
 import { dayOf } from "../editor/draft.js";
 import { assumptionText, proofLabel } from "../text/certainty.js";
 import { MECHANISMS } from "../text/mechanisms.js";
-import { amount, money, percent } from "../text/numbers.js";
+import { amount, count, money, percent } from "../text/numbers.js";
 import { bind } from "../ui/binding.js";
 import { card, columns, figures, notice, warningsNotice } from "../ui/blocks.js";
 import { DECIMAL, listOf } from "../ui/codecs.js";
@@ -21,7 +21,8 @@ export function comparisonRequest(request) {
   return { ...structuredClone(dayOf(request)), discomfort_scales: [0.25, 0.5, 1, 2, 4] };
 }
 
-export function comparisonForm(request, { signal }) {
+export function comparisonForm(request, { plan, signal }) {
+  const query = plan ? `?plan=${plan.id}` : "";
   const root = bind(request);
   const fields = fieldGrid(
     textField(root.at("discomfort_scales"), "Factors on discomfort", {
@@ -36,7 +37,7 @@ export function comparisonForm(request, { signal }) {
   );
   const lead = "Plans this day with each mechanism, for customers more and less flexible than described.";
   return jobForm(card("Range of flexibility", lead, fields), [
-    ["Run comparison", () => startJob("comparisons", request, signal)],
+    ["Run comparison", () => startJob("comparisons", request, signal, query)],
   ]);
 }
 
@@ -55,7 +56,7 @@ function rowsTable({ rows, currency }) {
     cost("Of which wasted", (it) => it.wasted_discounts),
     { label: "Proof", text: true, value: proofLabel },
   ];
-  return dataTable("Comparison", table, rows, { size: 20 });
+  return dataTable("Comparison", table, rows, { size: 12 });
 }
 
 function moneyCard({ rows, currency }, scales, firstScale) {
@@ -71,6 +72,17 @@ function moneyCard({ rows, currency }, scales, firstScale) {
   return card("Where the money goes", null, picture, fieldGrid(select));
 }
 
+/** Each kind of warning once. One that only some plans have names one of them, at `scale` if it can. */
+function warningsOf(rows, scale) {
+  const found = rows.flatMap((row) => row.warnings.map((warning) => ({ row, ...warning })));
+  return [...Map.groupBy(found, (it) => it.code).values()].map((alike) => {
+    const { row, message } = alike.find((it) => it.row.discomfort_scale === scale) ?? alike[0];
+    const plan = `${nameOf(row)} at ${scaleName(row.discomfort_scale)}`;
+    const others = alike.length > 1 ? ` (and likewise ${count(alike.length - 1, "other plan")})` : "";
+    return { message: alike.length >= rows.length ? message : `${plan}${others}: ${message}` };
+  });
+}
+
 export function comparisonResult({ request, result }) {
   const { rows, currency } = result;
   const scales = [...new Set(rows.map((row) => row.discomfort_scale))].sort((one, other) => one - other);
@@ -82,7 +94,7 @@ export function comparisonResult({ request, result }) {
     figures(
       ...ranked.map((row) => [`${nameOf(row)} saves`, money(row.cost.savings, currency), proofLabel(row)]),
     ),
-    warningsNotice(rows.flatMap((row) => row.warnings)),
+    warningsNotice(warningsOf(rows, nearest)),
     notice(
       "info",
       nearest === 1

@@ -7,6 +7,7 @@ import { actions, button, card, failureNotice, hint, moreOnDemand, notice, pageH
 import { curlButton } from "../ui/curl-button.js";
 import { fill, h } from "../ui/dom.js";
 import { save } from "../ui/download.js";
+import { showFaults } from "../ui/faults.js";
 import { contextOf, describeContext, stepTabs } from "./context.js";
 import { KINDS } from "./kinds.js";
 
@@ -37,13 +38,19 @@ function outcome(kind, job, context) {
   ];
 }
 
+/** The form below a failed job shows what was wrong beside its fields. */
+function markFaults(page, job) {
+  const form = page.querySelector("form");
+  if (form && job.error) showFaults(form, job.error, { goThere: false });
+}
+
 function frame(kind, job, context, body) {
   const { name, step } = KINDS[kind];
   const download = () => save(`${kind.slice(0, -1)}-${job.id}.json`, JSON.stringify(job, null, 2));
   return [
     pageHead(
       name,
-      describeContext(context),
+      describeContext(context, step),
       job.request.forecast && button("Edit a copy", () => editCopy(job.request)),
       curlButton(kind, job.request),
       job.result && button("Download JSON", download),
@@ -54,12 +61,14 @@ function frame(kind, job, context, body) {
   ];
 }
 
-export async function jobView(kind, id, signal) {
+/** `fromPlan` is the plan that a comparison was started from, which its request does not name. */
+export async function jobView(kind, id, signal, fromPlan) {
   const page = h("div", { class: "stack" });
   async function show(job, body) {
-    const context = await contextOf(kind, job, signal);
+    const context = await contextOf(kind, job, signal, fromPlan);
     const hadFocus = page.contains(document.activeElement);
     fill(page, frame(kind, job, context, body ?? outcome(kind, job, context)));
+    markFaults(page, job);
     if (hadFocus) page.closest("main").focus({ preventScroll: true });
   }
 

@@ -8,6 +8,8 @@ import { h, redrawable } from "../ui/dom.js";
 import { fieldGrid, selectField } from "../ui/fields.js";
 import { dataTable, slotColumn } from "../ui/table.js";
 
+const largestFirst = (offers) => offers.toSorted((one, other) => other.shifted_mwh - one.shifted_mwh);
+
 export function offersTable({ offers, currency }, day) {
   const table = [
     { label: "Segment", text: true, wraps: true, value: (offer) => offer.segment },
@@ -19,8 +21,8 @@ export function offersTable({ offers, currency }, day) {
     { label: "Moved (MWh)", value: (offer) => offer.shifted_mwh },
     { label: "Rule", text: true, value: (offer) => offer.rule_id },
   ];
-  const largestFirst = offers.toSorted((one, other) => other.shifted_mwh - one.shifted_mwh);
-  return dataTable("Offers", table, largestFirst, { filter: true });
+
+  return dataTable("Offers", table, largestFirst(offers), { filter: true });
 }
 
 function pricesCard({ prices, currency }, day) {
@@ -46,7 +48,7 @@ export function offersCard(result, day) {
     mechanism === "robust"
       ? ["Offers by slot", offersBySlot, "discount"]
       : ["Offers by move", offerMap, "shifted_mwh"];
-  const segments = [...new Set(offers.map((offer) => offer.segment))];
+  const segments = [...new Set(largestFirst(offers).map((offer) => offer.segment))];
   const shown = { segment: segments[0], measure };
   const picture = redrawable(() => {
     const own = offers.filter((offer) => offer.segment === shown.segment);

@@ -1,6 +1,6 @@
 /** A finished plan or evaluation. */
 
-import { jobLink } from "../api/jobs.js";
+import { planLink } from "../api/jobs.js";
 import { beforeLine, inMw, loadChart } from "../charts/load.js";
 import { moneyChart } from "../charts/money.js";
 import { COLOURS, stepLine } from "../charts/theme.js";
@@ -28,8 +28,9 @@ function headline({ cost, currency, load, billing }, day) {
   );
 }
 
-function certainty({ request, result }, plan) {
-  const stress = h("a", { href: `${jobLink(plan.kind, plan.id)}/stress` }, "Stress the plan");
+function certainty(job) {
+  const { request, result } = job;
+  const stress = h("a", { href: `${planLink(job)}/stress` }, "Stress the plan");
   return notice(
     result.optimality?.status === "optimal" ? "good" : "info",
     proofLabel(result),
@@ -100,7 +101,7 @@ export function rulesTable(rules, currency, day) {
     { label: `Discount (${currency}/MWh)`, value: (rule) => rule.discount },
     { label: "What customers are told", text: true, wraps: true, value: (rule) => rule.text },
   ];
-  return dataTable("Billing rules", table, rules, { filter: true });
+  return dataTable("Billing rules", table, rules, { size: 6, filter: true });
 }
 
 function rulesCard({ request, result: { billing, currency } }, day) {
@@ -113,11 +114,11 @@ function rulesCard({ request, result: { billing, currency } }, day) {
   return card("Billing rules", [basis, clock], rulesTable(billing.rules, currency, day));
 }
 
-export function planResult(job, { plan, day }) {
+export function planResult(job, { day }) {
   return [
     headline(job.result, day),
     warningsNotice(job.result.warnings),
-    certainty(job, plan),
+    certainty(job),
     columns(loadCard(job, day), offersCard(job.result, day)),
     moneyCard(job.result),
     job.result.offers.length > 0 && card("All offers", null, offersTable(job.result, day)),

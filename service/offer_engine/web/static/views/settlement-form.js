@@ -7,9 +7,9 @@ import { redrawable } from "../ui/dom.js";
 import { choiceCards, fieldGrid } from "../ui/fields.js";
 import { fileField } from "../ui/file-field.js";
 import { jobForm } from "../ui/form.js";
+import { readingOptions } from "../ui/reading-options.js";
 import { formatField } from "./assignment.js";
 import { baselineRule } from "./baseline-rule.js";
-import { readingOptions } from "./reading-options.js";
 import { sampleOffer } from "./samples.js";
 
 const COLUMNS = "Columns: customer_id, start and kwh.";

@@ -7,7 +7,7 @@ import { card, columns, figures, moreOnDemand, notice, warningsNotice } from "..
 import { h } from "../ui/dom.js";
 import { dataTable, plainTable, slotColumn } from "../ui/table.js";
 
-function story({ request, result: { savings, currency, forecast_error_share: forecastError } }) {
+function story({ request, summary, result: { savings, currency, forecast_error_share: forecastError } }) {
   const runs = savings.by_run.length;
   const losses = Math.round(savings.probability_of_loss * runs);
   const [low, high] = [savings.p05, savings.p95].map((it) => money(it, currency));
@@ -18,9 +18,9 @@ function story({ request, result: { savings, currency, forecast_error_share: for
     h(
       "p",
       {},
-      `Simulated with ${count(request.customers, "customer")}, a forecast error of ${percent(forecastError)}, `,
-      `a baseline error of ${percent(request.baseline_error_share)} `,
-      `and discomfort × ${number(request.discomfort_scale)}.`,
+      `Simulated with ${count(summary.customers, "customer")}, a forecast error of ${percent(forecastError)}, `,
+      `a baseline error of ${percent(request.baseline_error_share ?? 0)} `,
+      `and discomfort × ${number(request.discomfort_scale ?? 1)}.`,
     ),
   );
 }
@@ -66,7 +66,14 @@ function paymentsCard({ payments, currency }, plan) {
     { label: "Mean of a day", text: true, value: ([item]) => item },
     { label: currency, value: ([, value]) => value, show: amount },
   ];
-  return card("What customers are paid", null, plainTable("Payments", table, rows));
+  const about = plan.result.billing.needs_customer_baseline
+    ? "No meter shows moved energy. Credits rest on each customer’s baseline, so its errors over- and underpay."
+    : "Credits rest on metered energy alone, so each customer gets what they were promised.";
+  return card(
+    "What customers are paid",
+    null,
+    columns(h("p", {}, about), plainTable("Payments", table, rows)),
+  );
 }
 
 export function simulationResult(job, context) {

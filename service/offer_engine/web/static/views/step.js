@@ -21,5 +21,5 @@ export async function stepView(kind, id, step, signal) {
   const context = await contextOf(kind, await getJob(kind, id, signal), signal);
   if (!context[restsOn]?.result) throw new Error(`This step needs a finished ${restsOn}.`);
   const request = newRequest(context[restsOn], context);
-  return [pageHead(title, describeContext(context)), stepTabs(context, step), form(request, context)];
+  return [pageHead(title, describeContext(context, step)), stepTabs(context, step), form(request, context)];
 }
