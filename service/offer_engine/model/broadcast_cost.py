@@ -117,5 +117,9 @@ def _move_others(
     costs: Floats,
     gradient: Floats,
 ) -> int:
-    work = move_blindly(groups, laws, discounts, softness, flows, costs, gradient)
-    return work + move_independently(groups, laws, discounts, flows, costs, gradient)
+    work = 0
+    if groups.starts[BLIND] < groups.starts[BLIND + 1]:
+        work += move_blindly(groups, laws, discounts, softness, flows, costs, gradient)
+    if groups.starts[INDEPENDENT] < groups.starts[INDEPENDENT + 1]:
+        work += move_independently(groups, laws, discounts, flows, costs, gradient)
+    return work

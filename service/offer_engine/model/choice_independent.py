@@ -13,7 +13,7 @@ import numpy as np
 
 from offer_engine.core.arrays import Floats, Ints
 from offer_engine.model.choice import INDEPENDENT, Flows, Groups
-from offer_engine.model.compiled import kernel
+from offer_engine.model.compiled import kernel, lean_kernel
 from offer_engine.model.discomfort import Laws
 
 _NODES, _NODE_WEIGHTS = np.polynomial.legendre.leggauss(4)
@@ -38,7 +38,7 @@ class _Options(NamedTuple):
     scratch: Floats
 
 
-@kernel
+@lean_kernel
 def _sweep_exponential(mean: float, options: _Options, count: int) -> int:
     """Between two discounts every h is constant, so the integrals have closed forms."""
     drop, weight, cost, share, slope, scratch = options
@@ -60,7 +60,7 @@ def _sweep_exponential(mean: float, options: _Options, count: int) -> int:
     return 4 * count
 
 
-@kernel
+@lean_kernel
 def _sweep_table(discomforts: Floats, shares: Floats, options: _Options, count: int) -> int:
     """Between kinks every S is linear, so the integrands are polynomials.
 
@@ -116,7 +116,7 @@ def _sweep_table(discomforts: Floats, shares: Floats, options: _Options, count: 
     return work
 
 
-@kernel
+@lean_kernel
 def _slide(ranked: Ints, discounts: Floats, old_first: int, old_last: int, first: int, last: int) -> None:
     """Turns `ranked` from one window's slots into another's, highest discount first."""
     size = 0

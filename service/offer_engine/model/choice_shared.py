@@ -12,7 +12,7 @@ import numpy as np
 
 from offer_engine.core.arrays import Floats, Ints
 from offer_engine.model.choice import BLIND, ENVELOPE, Flows, Groups
-from offer_engine.model.compiled import kernel
+from offer_engine.model.compiled import kernel, lean_kernel
 from offer_engine.model.discomfort import Laws, share_and_density
 
 
@@ -89,14 +89,10 @@ def move_by_envelope(
             hull[top], weight[top] = slot, own
 
         law, movable_mwh = groups.law[group], groups.movable_mwh[group]
-        mean, farther = laws.mean[law], 0.0
+        farther = 0.0
         line += top
         for rank in range(top, 0, -1):
-            if mean > 0:  # The usual law is worth sparing a call.
-                share = -math.expm1(-crossing[rank] / mean)
-                density = (1 - share) / mean
-            else:
-                share, density = share_and_density(laws, law, crossing[rank])
+            share, density = share_and_density(laws, law, crossing[rank])
             moved_mwh, farther = movable_mwh * (share - farther), share
             slot, twin = hull[rank], 2 * origin - hull[rank]
             if not 0 <= twin < slots:
@@ -118,7 +114,7 @@ def move_by_envelope(
     return work + 3 * line + 2 * groups.starts[ENVELOPE + 1]
 
 
-@kernel
+@lean_kernel
 def add_envelope_gradient(groups: Groups, lines: Envelopes, costs: Floats, gradient: Floats) -> None:
     """Adds the gradient, in the discounts, of `costs` (per MWh in each slot) times the load."""
     for group in range(groups.starts[ENVELOPE + 1]):
@@ -158,7 +154,7 @@ def move_blindly(
         for slot in range(first, last):
             if discounts[slot] > discounts[best]:
                 best = slot
-        work += 2 + (last - first) // 2
+        work += 2 + (last - first if softness else (last - first) // 2)
         if best == origin:
             continue
         pulls = cost = 0.0

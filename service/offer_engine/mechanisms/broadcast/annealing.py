@@ -7,7 +7,7 @@ import numpy as np
 
 from offer_engine.core.arrays import Floats
 from offer_engine.model.broadcast_cost import Landscape, extra_cost
-from offer_engine.model.compiled import kernel
+from offer_engine.model.compiled import kernel, lean_kernel
 
 DRAWS_PER_MOVE = 6
 
@@ -60,7 +60,7 @@ def anneal(
     return work
 
 
-@kernel
+@lean_kernel
 def _propose(ticks: Floats, trial: Floats, stride: float, draws: Floats) -> None:
     slots, kind = len(ticks), draws[0]
     offered = 0

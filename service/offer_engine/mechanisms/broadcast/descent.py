@@ -1,4 +1,4 @@
-"""Descent on the softened cost: BFGS within the bounds, with a weak Wolfe line search.
+"""Descent on the softened cost: BFGS within bounds, with a weak Wolfe line search.
 
 That pair copes with kinks, and a full matrix learns the long narrow valleys that a limited memory forgets.
 All state is in arrays, so a descent can pause for a look at the clock and go on as if it never had.
@@ -11,10 +11,13 @@ import numpy as np
 
 from offer_engine.core.arrays import Bools, Floats
 from offer_engine.model.broadcast_cost import Landscape, extra_cost
-from offer_engine.model.compiled import kernel
+from offer_engine.model.compiled import kernel, lean_kernel
 
-_COST, _STEP, _LIMIT, _SLOPE, _TRIES, _SCALE, _GAIN = range(7)
-_MOST_TRIES = 10
+# Places in `Descent.numbers`: the cost so far; the line's next step, longest step, first slope and tries;
+# the diagonal entry of a discount that comes free; the least cost seen, and a fading sum of its gains.
+_COST, _STEP, _LIMIT, _SLOPE, _TRIES, _SCALE, _LEAST, _GAIN = range(8)
+_MOST_TRIES = 5
+_TOLERANCE = 1e-4
 
 
 class Descent(NamedTuple):
@@ -24,8 +27,8 @@ class Descent(NamedTuple):
     highest: Floats
     discounts: Floats
     gradient: Floats
-    anchor: Floats
-    anchor_gradient: Floats
+    line_start: Floats
+    line_gradient: Floats
     direction: Floats
     inverse: Floats
     free: Bools
@@ -33,35 +36,40 @@ class Descent(NamedTuple):
 
     @classmethod
     def at(cls, discounts: Floats, lowest: Floats, highest: Floats, first_step: float) -> "Descent":
+        """A new descent, whose first try moves no discount by more than `first_step`."""
         slots = len(discounts)
-        numbers = np.zeros(7)
-        numbers[_COST], numbers[_SCALE] = math.inf, first_step
+        numbers = np.zeros(8)
+        numbers[_COST], numbers[_SCALE] = math.inf, -first_step
+        gradient, start, line_gradient, direction = np.zeros((4, slots))
+        inverse, free = np.zeros((slots, slots)), np.zeros(slots, dtype=bool)
         return cls(
             lowest,
             highest,
             discounts.copy(),
-            *np.zeros((4, slots)),
-            np.zeros((slots, slots)),
-            np.zeros(slots, bool),
+            gradient,
+            start,
+            line_gradient,
+            direction,
+            inverse,
+            free,
             numbers,
         )
+
+    def sharpen(self, ratio: float) -> None:
+        """Prepares to go on where the cost is `ratio` times as sharp, keeping what was learnt of its shape."""
+        self.numbers[_SCALE] /= ratio
+        self.numbers[[_COST, _STEP, _GAIN]] = math.inf, 0, 0
+        self.inverse[:] /= 2
+        self.inverse.flat[:: len(self.free) + 1] += self.free * self.numbers[_SCALE] / 100
 
 
 @kernel
 def descend(
-    landscape: Landscape,
-    state: Descent,
-    softness: float,
-    corner_mwh: float,
-    tolerance: float,
-    most_work: int,
+    landscape: Landscape, state: Descent, softness: float, corner_mwh: float, most_work: int
 ) -> tuple[bool, int]:
-    """Goes on until steps gain less than `tolerance` of the savings, or for `most_work`.
-
-    Returns whether the descent has ended, and the work done.
-    """
-    discounts, gradient, direction, numbers = state.discounts, state.gradient, state.direction, state.numbers
-    lowest, highest, slots, work = state.lowest, state.highest, len(discounts), 0
+    """Goes on until steps stop paying, or for `most_work`. Returns whether it has ended, and the work done."""
+    lowest, highest, discounts, gradient, _, _, direction, _, _, numbers = state
+    slots, work = len(discounts), 0
     trial, trial_gradient = np.empty(slots), np.empty(slots)
     while work < most_work:
         step = numbers[_STEP]
@@ -70,48 +78,49 @@ def descend(
         cost, used = extra_cost(landscape, trial, softness, corner_mwh, trial_gradient)
         work += used
         numbers[_TRIES] += 1
-        if cost < numbers[_COST]:
-            first = numbers[_COST] == math.inf
-            numbers[_GAIN] += abs(cost) * tolerance * 20 if first else numbers[_COST] - cost
-            numbers[_COST], slope = cost, 0.0
-            for slot in range(slots):
-                discounts[slot], gradient[slot] = trial[slot], trial_gradient[slot]
-                if lowest[slot] < trial[slot] < highest[slot]:
-                    slope += gradient[slot] * direction[slot]
-            if first or slope >= 0.9 * numbers[_SLOPE] or numbers[_TRIES] >= _MOST_TRIES:
-                numbers[_GAIN] *= 0.8
-                work += _turn(state, first)
-                if numbers[_GAIN] < tolerance * abs(cost) or not numbers[_SLOPE] < 0:
-                    return True, work
-            else:
-                numbers[_LIMIT] -= step
-                numbers[_STEP] = min(3 * step, numbers[_LIMIT] / 2)
-        elif numbers[_TRIES] >= _MOST_TRIES:
+        gain, first = numbers[_COST] - cost, numbers[_COST] == math.inf
+        # A line that fails has met a kink. Its last try is taken all the same, to learn the kink's direction.
+        if gain <= 0 and numbers[_TRIES] < _MOST_TRIES:
+            promised = -numbers[_SLOPE] * step
+            numbers[_LIMIT], numbers[_STEP] = step, step * max(0.2, promised / (2 * (promised - gain)))
+            continue
+        numbers[_GAIN] += 20 * _TOLERANCE * abs(cost) if first else max(numbers[_LEAST] - cost, 0.0)
+        numbers[_LEAST] = cost if first else min(numbers[_LEAST], cost)
+        numbers[_COST], slope = cost, 0.0
+        for slot in range(slots):
+            discounts[slot], gradient[slot] = trial[slot], trial_gradient[slot]
+            if lowest[slot] < trial[slot] < highest[slot]:
+                slope += gradient[slot] * direction[slot]
+        if not first and slope < 0.9 * numbers[_SLOPE] and numbers[_TRIES] < _MOST_TRIES:
+            numbers[_LIMIT] -= step
+            numbers[_STEP] = min(3 * step, numbers[_LIMIT] / 2)
+            continue
+        numbers[_GAIN] *= 0.8
+        work += _turn(state, first)
+        if numbers[_GAIN] <= _TOLERANCE * abs(cost) or not -math.inf < numbers[_SLOPE] < 0:
             return True, work
-        else:
-            descent = -numbers[_SLOPE] * step
-            numbers[_LIMIT] = step
-            numbers[_STEP] = step * max(0.15, descent / (2 * (cost - numbers[_COST] + descent)))
     return False, work
 
 
-@kernel
+@lean_kernel
 def _turn(state: Descent, first: bool) -> int:
     """Learns from the last line, fixes and frees discounts at their bounds, and sets out on a new line."""
     lowest, highest, discounts, gradient, moved, change, direction, inverse, free, numbers = state
     slots = len(discounts)
-    curvature = size = steepest = 0.0
+    curvature = steepest = 0.0
     for slot in range(slots):
         moved[slot] = discounts[slot] - moved[slot] if free[slot] else 0.0
         change[slot] = gradient[slot] - change[slot] if free[slot] else 0.0
         curvature += moved[slot] * change[slot]
-        size += change[slot] * change[slot]
         if discounts[slot] != (highest[slot] if gradient[slot] < 0 else lowest[slot]):
             steepest = max(steepest, abs(gradient[slot]))
-    if first:
-        numbers[_SCALE] /= steepest
-    elif curvature > 0:
-        _apply(inverse, change, direction)
+    if steepest == 0:
+        numbers[_SLOPE] = 0.0
+        return slots
+    if numbers[_SCALE] < 0:  # So far it holds the first step.
+        numbers[_SCALE] /= -steepest
+    if curvature > 0 and not first:
+        _multiply(inverse, change, direction)
         stretch = 1.0
         for slot in range(slots):
             stretch += direction[slot] * change[slot] / curvature
@@ -121,13 +130,12 @@ def _turn(state: Descent, first: bool) -> int:
                 for slot in range(slots):
                     inverse[row, slot] += along * moved[slot] - across * direction[slot]
     for slot in range(slots):
-        inside = lowest[slot] < discounts[slot] < highest[slot]
-        if free[slot] and not inside:
-            _fix(inverse, slot)
+        if free[slot] and not lowest[slot] < discounts[slot] < highest[slot]:
+            _eliminate(inverse, slot)
             free[slot] = False
         if not free[slot] and discounts[slot] != (highest[slot] if gradient[slot] < 0 else lowest[slot]):
             inverse[slot, slot], free[slot] = numbers[_SCALE], True
-    _apply(inverse, gradient, direction)
+    _multiply(inverse, gradient, direction)
     slope, rows = 0.0, 0
     for slot in range(slots):
         direction[slot] = -direction[slot]
@@ -135,12 +143,15 @@ def _turn(state: Descent, first: bool) -> int:
         moved[slot], change[slot] = discounts[slot], gradient[slot]
         rows += free[slot]
     numbers[_STEP], numbers[_LIMIT], numbers[_SLOPE], numbers[_TRIES] = 1.0, math.inf, slope, 0
+    if not math.isfinite(slope):
+        for slot in range(slots):
+            direction[slot] = 0.0
     return slots + rows * slots // 16
 
 
-@kernel
-def _apply(matrix: Floats, vector: Floats, product: Floats) -> None:
-    """A symmetric matrix times a vector, summed by rows so that the loop needs no reordering to vectorize."""
+@lean_kernel
+def _multiply(matrix: Floats, vector: Floats, product: Floats) -> None:
+    """A symmetric matrix times a vector, summed by rows so that the loop vectorizes without reordering."""
     for slot in range(len(vector)):
         product[slot] = 0.0
     for row in range(len(vector)):
@@ -150,8 +161,8 @@ def _apply(matrix: Floats, vector: Floats, product: Floats) -> None:
                 product[slot] += factor * matrix[row, slot]
 
 
-@kernel
-def _fix(inverse: Floats, fixed: int) -> None:
+@lean_kernel
+def _eliminate(inverse: Floats, fixed: int) -> None:
     """Takes one discount out of the inverse Hessian, by its Schur complement."""
     slots = len(inverse)
     for row in range(slots):

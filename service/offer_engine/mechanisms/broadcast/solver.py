@@ -1,10 +1,14 @@
 """Searches for broadcast prices."""
 
+import math
+from collections.abc import Callable
+
 import numpy as np
 
 from offer_engine.core.arrays import Floats
+from offer_engine.mechanisms.broadcast.basins import Basins
 from offer_engine.mechanisms.broadcast.bound import most_savings
-from offer_engine.mechanisms.broadcast.explorer import Explorer, OutOfTime, Stage
+from offer_engine.mechanisms.broadcast.explorer import Blur, Explorer, OutOfTime
 from offer_engine.mechanisms.search import Search, Solution, StoppedBy, relative_gap
 from offer_engine.model.broadcast import evaluate_prices
 from offer_engine.model.day import Day
@@ -12,33 +16,47 @@ from offer_engine.model.discomfort import Law
 from offer_engine.model.supply import SupplyCost
 from offer_engine.model.ticks import tick_discounts
 
-_STAGES = [Stage(ties, 3 * ties, 1e-5) for ties in (0.3, 0.1, 0.03, 0.01, 1e-3, 1e-5)]
+# The search ends when this many rounds, or this much work, have added less than this share to the savings.
+_PATIENCE_ROUNDS, _PATIENCE_WORK, _WORTHWHILE = 500, 200_000_000, 3e-4
+_LEAST_ROUNDS = 40
 
 
 def solve(day: Day, search: Search, dictatorial: float) -> Solution[Floats]:
     """The best discounts found, which never cost more than offering none."""
-    explorer, baseline, step = Explorer(day, search), day.baseline_cost, day.discount_step
+    explorer, baseline = Explorer(day, search), day.baseline_cost
     promise = most_savings(day, explorer.landscape.groups)
-    bound = min(baseline, max(dictatorial, baseline - promise.sum()))
+    bound = min(baseline, max(dictatorial, baseline - float(promise.sum())))
+
+    def close_enough() -> bool:
+        return relative_gap(baseline, baseline + explorer.best.cost, bound) <= search.gap
+
     stopped_by: StoppedBy = "no_progress"
     try:
-        for scale in (1, 0.2, 0.02) if bound < baseline else ():
-            height = min(day.max_discount, scale * (baseline - bound) / day.enrolled_mwh.sum())
-            plan = explorer.price(promise / promise.max() * height)
-            plan = explorer.descend(plan, _STAGES, np.zeros(day.slots), np.full(day.slots, day.max_discount))
-            if step:
-                explorer.anneal(
-                    plan.discounts, step, 3.0, abs(plan.cost) * np.array([1e-2, 1e-4]) + 1e-300, 20000
-                )
+        if bound < baseline:
+            _play_rounds(explorer, Basins(explorer, promise, baseline - bound), close_enough)
+            explorer.drop_idle_discounts()
     except OutOfTime:
         stopped_by = "time_limit"
     discounts = explorer.best.discounts
-    if step:
+    if step := day.discount_step:
         discounts = tick_discounts(np.rint(discounts / step).astype(np.int64), step)
-    total = baseline + explorer.best.cost
-    if relative_gap(baseline, total, bound) <= search.gap:
-        stopped_by = "gap"
-    return Solution(discounts, min(bound, total), stopped_by)
+    return Solution(discounts, bound, "gap" if close_enough() else stopped_by)
+
+
+def _play_rounds(explorer: Explorer, basins: Basins, close_enough: Callable[[], bool]) -> None:
+    search = explorer.search
+    savings, idle_rounds, idle_since, done = 0.0, 0, 0, 0.0
+    while True:
+        basins.play_round()
+        idle_rounds += 1
+        if -explorer.best.cost > savings * (1 + _WORTHWHILE):
+            savings, idle_rounds, idle_since = -explorer.best.cost, 0, explorer.work
+        spent = max(idle_rounds / _PATIENCE_ROUNDS, (explorer.work - idle_since) / _PATIENCE_WORK)
+        spent = min(spent if savings else math.inf, idle_rounds / _LEAST_ROUNDS)
+        if spent >= 1 or close_enough():
+            return
+        done = min(1.0, max(done, spent, search.elapsed_seconds / search.time_limit_seconds))
+        search.progress(done, f"saving {-explorer.best.cost:,.2f} so far")
 
 
 def warm_up() -> None:
@@ -58,4 +76,7 @@ def warm_up() -> None:
         reach=np.ones(1, dtype=np.int64),
         independent=(False,),
     )
-    evaluate_prices(day, solve(day, Search(time_limit_seconds=np.inf), dictatorial=3.0).decision)
+    explorer, discounts = Explorer(day, Search(time_limit_seconds=math.inf)), np.array([0.0, 1.0])
+    explorer.descend(discounts, Blur(0.1, 0.1), np.zeros(2), np.full(2, 9.0), rival=0.0)
+    explorer.anneal(discounts, stride=1.0, heat=1.0, moves=1)
+    evaluate_prices(day, discounts)

@@ -1,0 +1,104 @@
+"""The rounds of the search: fresh starts, hops from the best few plans, and annealing."""
+
+import math
+
+import numpy as np
+
+from offer_engine.core.arrays import Floats
+from offer_engine.mechanisms.broadcast.explorer import Blur, Explorer, Plan, cheapest
+from offer_engine.mechanisms.broadcast.hops import arch, hop, log_uniform
+from offer_engine.model.choice import BLIND
+
+_LINES = 4
+_FRESH_SHARE = 0.05
+_MOST_WALK_WORK = 20_000_000
+
+
+class Basins:
+    """A few lines of plans that ignore the step. A hop replaces only its own parent, so they stay diverse.
+
+    `promise` is the most that each slot's discount can save, and `most_savings` the most that all can.
+    """
+
+    def __init__(self, explorer: Explorer, promise: Floats, most_savings: float) -> None:
+        self._explorer, self._random, day = explorer, explorer.random, explorer.day
+        self._promise, self._most_savings = promise, most_savings
+        self._lowest, self._highest = np.zeros(day.slots), np.full(day.slots, float(day.max_discount))
+        self._lines: list[Plan] = []
+        self._starts = self._annealing_work = 0
+        starts = explorer.landscape.groups.starts
+        # Only annealing can work with ticks, or with the many-way ties of customers who ignore distance.
+        self._annealing_share = (
+            0.7 if day.discount_step else 0.4 if starts[BLIND + 1] > starts[BLIND] else 0.05
+        )
+
+    def play_round(self) -> None:
+        self._lines = sorted((plan for plan in self._lines if plan.cost < 0), key=lambda plan: plan.cost)
+        if self._lines and self._annealing_work < self._annealing_share * self._explorer.work:
+            self._anneal()
+        elif not self._lines or self._starts < _LINES or self._random.random() < _FRESH_SHARE:
+            self._lines[_LINES - 1 :] = [self._start()]
+        else:
+            self._hop()
+
+    def _start(self) -> Plan:
+        """Descends from discounts in the promising slots: first in all of them, later in some."""
+        random, shape = self._random, self._promise / self._promise.max()
+        if self._starts and random.random() < 0.5:
+            shape = arch(random, len(shape), random.choice(len(shape), p=shape / shape.sum()))
+        elif self._starts:
+            shape = shape ** log_uniform(random, 0.2, 3)
+        self._starts += 1
+        # A plateau draws nobody to its middle, so its gradient is blind.
+        discounts = self._at_best_height(shape * random.uniform(0.98, 1, len(shape)))
+        discounts = np.minimum(discounts * log_uniform(random, 0.5, 4), self._highest)
+        blur = Blur(log_uniform(random, 0.03, 0.5), log_uniform(random, 0.05, 0.5))
+        return self._explorer.descend(discounts, blur, self._lowest, self._highest, math.inf)
+
+    def _at_best_height(self, shape: Floats) -> Floats:
+        """Scans down from where the waste alone would eat all savings, so no unit of money is assumed."""
+        explorer, best = self._explorer, None
+        waste = shape @ explorer.landscape.enrolled_mwh
+        top = min(explorer.day.max_discount, self._most_savings / waste if waste else math.inf)
+        for height in top * self._random.uniform(0.5, 1) * 0.5 ** (np.arange(24) ** 1.35):
+            plan = explorer.price(shape * height)
+            if plan.cost < (best.cost if best else 0):
+                best = plan
+            elif best:
+                break
+        return best.discounts if best else shape * top * log_uniform(self._random, 0.01, 1)
+
+    def _hop(self) -> None:
+        random, lines = self._random, self._lines
+        line = int(len(lines) * random.random() ** 3)
+        parent, other = lines[line], lines[random.integers(len(lines))]
+        discounts = hop(random, parent.discounts, other.discounts, self._promise).clip(0, self._highest)
+        lowest, highest = self._lowest, self._highest
+        changed = np.flatnonzero(discounts != parent.discounts)
+        if len(changed) and random.random() < 0.3:
+            # With the rest held still, a small gain is not lost among the chance changes elsewhere.
+            margin = int(log_uniform(random, 1, 2 + len(discounts) / 6))
+            near = slice(max(changed[0] - margin, 0), changed[-1] + margin + 1)
+            lowest, highest = discounts.copy(), discounts.copy()
+            lowest[near], highest[near] = 0, self._highest[near]
+        blur = Blur(log_uniform(random, 0.002, 0.3), log_uniform(random, 0.003, 0.5))
+        lines[line] = cheapest(parent, self._explorer.descend(discounts, blur, lowest, highest, parent.cost))
+
+    def _anneal(self) -> None:
+        explorer, random, lines = self._explorer, self._random, self._lines
+        start, work, step = lines[0], explorer.work, explorer.day.discount_step
+        top, savings = start.discounts.max(), -start.cost
+        if step and random.random() < 0.5:
+            start = explorer.best
+        elif step:
+            start = lines[int(len(lines) * random.random() ** 2)]
+        stride = max(top * log_uniform(random, 0.003, 0.5), 2 * step)
+        heat = savings * log_uniform(random, 1e-4 if step else 1e-6, 0.05)
+        if step:
+            heat = (explorer.best.cost - lines[0].cost + 1e-4 * savings) * log_uniform(random, 0.01, 0.5)
+        moves = min(MOVES * explorer.day.slots, _MOST_WALK_WORK // explorer.work_per_price + 10)
+        lines[0] = cheapest(lines[0], explorer.anneal(start.discounts, stride, abs(heat), moves))
+        self._annealing_work += explorer.work - work
+
+
+MOVES = 200
