@@ -24,7 +24,7 @@ class AssignmentOptions(Request):
     output_format: OutputFormat = "csv"
     """Format of the file with each customer's group and cohort."""
     roster_options: RosterOptions = Field(default_factory=RosterOptions)
-    """The roster's columns, where they are not named as ours."""
+    """How to read the roster."""
 
 
 class AssignmentRequest(AssignmentOptions):
@@ -105,6 +105,8 @@ class AssignmentResult(Result):
     """The offers that reach a customer, in the plan's order."""
     expected: Cost
     """The plan's cost, evaluated again for the energy and the fractions really reached."""
+    notes: list[str]
+    """What was detected in the roster."""
     warnings: list[Notice]
     """Things to check before sending the offers."""
 

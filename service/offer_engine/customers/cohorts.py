@@ -20,7 +20,7 @@ _TICKS = 10**12
 
 @dataclass(frozen=True)
 class Layout:
-    """Cohorts in the order of segment and position. Offer k is held by cohorts `first[k]` to `stop[k] - 1`."""
+    """Cohorts by segment and position. Offer k is held by cohorts `first[k]` to `stop[k] - 1`."""
 
     segment: Ints
     start: Floats

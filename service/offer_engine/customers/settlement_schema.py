@@ -142,7 +142,7 @@ class SettlementTotals(Result):
 
 
 class MeasuredShift(Result):
-    """The change in one slot's use by settled customers, controls and opted-out ones aside. A rise is positive."""
+    """The rise in one slot's use by the settled customers who are neither controls nor opted out."""
 
     slot: int
     """The slot, counted from 0."""

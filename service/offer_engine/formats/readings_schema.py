@@ -1,18 +1,18 @@
 """How to read rosters and meter readings whose columns differ from ours, and how to write tables."""
 
-from typing import Annotated, Literal
+from typing import Literal
 
 from pydantic import Field
 
-from offer_engine.core.schema import Request, ZoneName
+from offer_engine.core.schema import ZoneName
+from offer_engine.formats.table_schema import Header, StampSide, TableOptions
 
 OutputFormat = Literal["csv", "parquet"]
 ReadingUnit = Literal["kWh", "Wh", "MWh", "kW", "W", "MW"]
-Header = Annotated[str, Field(min_length=1, max_length=200)]
 
 
-class RosterOptions(Request):
-    """The roster's columns, where they are not named as ours. Each is a header or a unique part of one."""
+class RosterOptions(TableOptions):
+    """How to read a roster. A column is named by its header or by a unique part of it."""
 
     customer_column: Header | None = None
     """The column that stands for `customer_id`."""
@@ -24,7 +24,7 @@ class RosterOptions(Request):
     """The column that stands for `opted_out`."""
 
 
-class ReadingOptions(Request):
+class ReadingOptions(TableOptions):
     """How to read a table of readings. A column is named by its header or by a unique part of it."""
 
     customer_column: Header | None = None
@@ -38,9 +38,7 @@ class ReadingOptions(Request):
     timezone: ZoneName | None = None
     """The clock of stamps without an offset: an IANA zone or a fixed offset such as -05:00.
     By default the customers' clock, provided that the grid's agrees with it."""
-    stamps: Literal["beginning", "ending"] | None = None
+    stamps: StampSide | None = None
     """Which end of its interval a stamp names. By default the beginning, unless the header says otherwise."""
-    date_order: Literal["day_first", "month_first"] | None = None
-    """How to read a date such as 03/06/2024. By default it is decided from the whole file."""
     interval_minutes: int | None = Field(default=None, ge=1, le=1440)
     """Length of every reading's interval, in minutes. By default it is found for each customer and day."""
