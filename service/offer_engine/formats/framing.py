@@ -25,23 +25,20 @@ def frame_table(grid: Grid, heading: Heading, notes: list[str], lenient: bool) -
     columns = _columns(grid, heading)
     rows = grid.cells.filter(inside)
     long, short = _ragged_rows(grid, heading, rows, inside)
-    if not lenient:
-        if long.height:
-            raise InputError("file", _surplus(*long.row(0), len(heading.parts) or grid.usual_cells))
-        if short.height:
-            notes.append(
-                f"Cells missing at the end of {short.height:,} rows, from row {short[0, 0]}, are empty."
-            )
-    ragged = {}
+    rows = rows.select(ROW, *(column.key for column in columns))
+    table = Table(rows, columns, last_row - heading.first_row + 1, notes, titles, separator=grid.separator)
+    width = len(heading.parts) or grid.usual_cells
     if lenient:
-        header_cells = len(heading.parts) or grid.usual_cells
-        ragged = {row: _surplus(row, cells, header_cells) for row, cells in long.iter_rows()} | {
-            row: f"row {row} has only {cells} of {header_cells} cells, so its values may be in the wrong "
-            "columns; mend that row"
+        table.long_rows = {row: _surplus(row, cells, width) for row, cells in long.iter_rows()}
+        table.short_rows = {
+            row: f"row {row} has only {cells} of {width} cells, so they may be in the wrong columns; mend it"
             for row, cells in short.iter_rows()
         }
-    rows = rows.select(ROW, *(column.key for column in columns))
-    return Table(rows, columns, last_row - heading.first_row + 1, notes, titles, ragged, grid.separator)
+    elif long.height:
+        raise InputError("file", _surplus(long[0, 0], long[0, 1], width))
+    elif short.height:
+        notes.append(f"Cells missing at the end of {short.height:,} rows, from row {short[0, 0]}, are empty.")
+    return table
 
 
 def _last_row(grid: Grid, heading: Heading, notes: list[str], lenient: bool) -> int:

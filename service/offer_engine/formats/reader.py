@@ -40,7 +40,7 @@ def open_table(
 
     `expected` headers help to find the header row, the sheet and the code page. Faults of the file, also
     those raised within the block, are laid to `field`. A row with surplus cells is refused, unless the caller
-    is `lenient`: then it is listed in `Table.ragged`, and a second table further down is left out.
+    is `lenient`: then it is listed in `Table.long_rows`, and a second table further down is left out.
     """
     options = options or TableOptions()
     with TemporaryDirectory(prefix="offer-engine-") as scratch:

@@ -15,13 +15,7 @@ from offer_engine.formats.table_schema import DateOrder
 from offer_engine.formats.times import DAY_SECONDS, Time, read_times
 from offer_engine.formats.zones import abbreviations
 
-PARTS = pl.Schema(
-    {
-        "day": pl.Int64,
-        **dict.fromkeys(["seconds", "offset", "rank", "end_seconds"], pl.Int64),
-        "whole_hour": pl.Boolean,
-    }
-)
+PARTS = pl.Schema(dict.fromkeys(["day", *Time._fields], pl.Int64))
 """`day` counts from 1970, and the rest are the fields of a `Time`."""
 
 EPOCH = date(1970, 1, 1)
@@ -104,7 +98,6 @@ def _from_seconds(seconds: pl.Series, offset: int | None) -> pl.DataFrame:
         pl.lit(offset),
         pl.lit(0),
         pl.lit(None),
-        pl.lit(False),
     ]
     return seconds.to_frame().select(
         pl.when(valid).then(part).cast(dtype).alias(name)

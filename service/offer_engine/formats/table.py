@@ -50,8 +50,10 @@ class Table:
     notes: list[str]
     titles: list[str] = field(default_factory=list)
     """The rows above the header."""
-    ragged: dict[int, str] = field(default_factory=dict)
-    """What is wrong with each row that has too many or too few cells, if the caller asked to keep those."""
+    long_rows: dict[int, str] = field(default_factory=dict)
+    """For a lenient caller, what is wrong with each row that has surplus cells."""
+    short_rows: dict[int, str] = field(default_factory=dict)
+    """For a lenient caller, what may be wrong with each row that lacks cells."""
     separator: str | None = None
     decimal_mark: DecimalMark | None = None
 

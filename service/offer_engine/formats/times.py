@@ -37,8 +37,6 @@ class Time(NamedTuple):
     """Orders the two rows of a repeated hour: no mark, then A, then B or any other mark."""
     end_seconds: int | None = None
     """Where a from-to label ends."""
-    whole_hour: bool = False
-    """Written as a number alone."""
 
 
 def read_times(texts: Iterable[str], zones: Offsets) -> dict[str, Time | None]:
@@ -60,12 +58,12 @@ def _span(text: str, zones: Offsets) -> Time | None:
     for between in _BETWEEN.finditer(text):
         start, end = _single(text[: between.start()], zones), _single(text[between.end() :], zones)
         if start and end:
-            if start.offset is None:
-                start = start._replace(offset=end.offset)
+            if start.offset is None and end.offset == 0:  # Any other zone may hold for the end alone.
+                start = start._replace(offset=0)
             if not re.search("[ap]\\.?m", text[: between.start()]) and re.search("[ap]\\.?m", text):
                 length = (end.seconds - start.seconds) % (DAY_SECONDS // 2)  # As in "1-2 pm".
                 start = start._replace(seconds=(end.seconds - length) % DAY_SECONDS)
-            return start._replace(end_seconds=end.seconds, whole_hour=False)
+            return start._replace(end_seconds=end.seconds)
     return None
 
 
@@ -91,5 +89,10 @@ def _single(text: str, zones: Offsets) -> Time | None:
         )
     if minute > 59 or second >= 60 or seconds > DAY_SECONDS or abs(offset or 0) > 14 * 3600:
         return None
-    whole_hour = not (packed or match["minute"] or match["half"])
-    return Time(seconds, offset, _RANKS.get(match["early"] or match["flag"], 2), None, whole_hour)
+    return Time(seconds, offset, _RANKS.get(match["early"] or match["flag"], 2))
+
+
+def read_offset(text: str, zones: Offsets) -> int | None:
+    """Seconds ahead of UTC, for the likes of EDT, -4 and UTC+01:00."""
+    time = _single(f"00:00 {text.lower()}", zones)
+    return time.offset if time else None

@@ -1,0 +1,58 @@
+"""Chooses the column that holds the load."""
+
+import re
+from collections.abc import Collection
+
+from offer_engine.core.errors import InputError
+from offer_engine.formats import vocabulary
+from offer_engine.formats.cells import kind_of
+from offer_engine.formats.table import Column, Table
+from offer_engine.formats.units import units_in
+from offer_engine.formats.wording import quoted
+
+_OTHER_QUANTITY = re.compile(r"[$€£¥%°℃]|/ ?[kmg]wh?", re.IGNORECASE)
+
+
+def is_other_quantity(header: str) -> bool:
+    """Whether a header names a price, a temperature, a code or the like."""
+    return bool(_OTHER_QUANTITY.search(header)) or (
+        vocabulary.NEVER_LOAD.within(header) and not (vocabulary.LOAD.within(header) and units_in(header))
+    )
+
+
+def names_load(header: str) -> bool:
+    return (vocabulary.LOAD.within(header) or bool(units_in(header))) and not is_other_quantity(header)
+
+
+def choose_load(table: Table, taken: Collection[Column]) -> Column:
+    """The one column, beside those `taken` for time, that could be the load."""
+    numeric = [column for column in table.columns if column not in taken and _holds_numbers(table, column)]
+    possible = [
+        column
+        for column in numeric
+        if not is_other_quantity(column.name)
+        and (vocabulary.LOAD.within(column.name) or not vocabulary.SUPPLY.within(column.name))
+    ]
+    if any(names_load(column.name) for column in possible):
+        possible = [
+            each for each in possible if names_load(each.name) or vocabulary.ESTIMATE.within(each.name)
+        ]
+    if len(possible) == 1:
+        return possible[0]
+    if possible:
+        cause = f"{quoted(column.name for column in possible)} could each be the load"
+    elif numeric:
+        cause = f"no column looks like load: the numbers are in {quoted(column.name for column in numeric)}"
+    else:
+        cause = f"none of {quoted(column.name for column in table.columns)} holds numbers beside the time"
+    raise InputError("column", f"{cause}; name the load with `column`")
+
+
+def _holds_numbers(table: Table, column: Column) -> bool:
+    if column.dtype.is_numeric():
+        return True
+    texts = table.rows.select(column.text.drop_nulls().head(200)).collect().to_series()
+    kinds = [kind for kind in map(kind_of, texts) if kind != "missing"]
+    if not kinds:  # A forecast that is N/A throughout must not make the actual load the only candidate.
+        return names_load(column.name) or vocabulary.ESTIMATE.within(column.name)
+    return kinds.count("number") >= len(kinds) / 2

@@ -1,0 +1,110 @@
+"""Finds the load's unit in a header, a column of units or a title."""
+
+import re
+import unicodedata
+from typing import NamedTuple, cast
+
+import polars as pl
+
+from offer_engine.core.errors import InputError
+from offer_engine.formats import vocabulary
+from offer_engine.formats.table import Column, Table
+from offer_engine.formats.wording import quote
+from offer_engine.planning.forecast import Unit
+
+_CHOICES = "kW, MW, GW, kWh, MWh or GWh"
+_SPELLINGS = {
+    **{"kilowatt": "kW", "megawatt": "MW", "gigawatt": "GW", "квт": "kW", "мвт": "MW", "гвт": "GW"},
+    **{r"(?<=W)s?[-·.* ]?(hours?\b|ч|h\b)": "h", r"(?<=W)(s|med|e)\b": "", "(?<=load)(?=[kmg]w)": " "},
+}
+_UNIT = re.compile(
+    r"(?P<times>(?<![\d.:/-])(?:10+|'?000s?|10\^\d|thousands?(?: of)?|[x×] ?10+) ?|[万千百])?"
+    r"(?:(?<![A-Za-z])|(?<=[a-z])(?=[kMG]W))(?P<symbol>(?i:[kmg]wh?|twh?|wh)|(?<=[\[(])W(?=[\])]))"
+    r"(?![A-Za-z])(?P<per> ?/ ?h(?![A-Za-z]))?(?P<after> ?[x×*] ?10+)?"
+)
+_PER_UNIT = re.compile(r"(/|\bper\b|_per_|[$€£]|eur|usd|gbp)[ _]?$", re.IGNORECASE)
+_OTHER_UNIT = re.compile(
+    r"[\[(]\s*(?i:[kmg]?va[rh]*|[mk]?[jva]|gj|hp|p\.?u\.?|\w*btu|therms?|%|°?[cf]|\S+/\S+)\s*[\])]"
+)
+
+
+class Stated(NamedTuple):
+    unit: Unit
+    scale: float = 1
+    """What turns the file's figures into `unit`."""
+    text: str = ""
+
+
+def units_in(text: str) -> list[Stated]:
+    """The units of power and energy that a text names, leaving out those of prices."""
+    text = unicodedata.normalize("NFKC", text)
+    for spelling, symbol in _SPELLINGS.items():
+        text = re.sub(spelling, symbol, text, flags=re.IGNORECASE)
+    found = {}
+    for match in _UNIT.finditer(text):
+        if not _PER_UNIT.search(text[: match.start()]):
+            stated = _stated(match)
+            found[stated.unit, stated.scale] = stated
+    return list(found.values())
+
+
+def _stated(match: re.Match[str]) -> Stated:
+    symbol = match["symbol"].lower()
+    prefix, scale = {"k": ("k", 1), "m": ("M", 1), "g": ("G", 1), "t": ("G", 1e3), "w": ("k", 1e-3)}[
+        symbol[0]
+    ]
+    if times := (match["times"] or match["after"] or "").strip(" x×*"):
+        named = {"万": 10_000, "千": 1000, "百": 100}.get(times)
+        scale *= named or (10 ** int(times[3:]) if "^" in times else int(times) if times[0] == "1" else 1000)
+    if prefix == "k" and scale >= 1000:
+        prefix, scale = "M", scale / 1000
+    energy = symbol.endswith("h") and not match["per"]
+    return Stated(cast(Unit, f"{prefix}W{'h' * energy}"), scale, match[0].strip())
+
+
+def find_unit(table: Table, load: Column, given: Unit | None) -> Stated:
+    """The unit that the file states or the user gives. They must not disagree."""
+    place, found = "the header", units_in(load.name)
+    if not found:
+        place, found = "a column of units", _in_unit_column(table)
+    if len(found) == 1:
+        stated = found[0]
+        if given and given != stated.unit:
+            raise InputError(
+                "unit",
+                f"is {given}, but {place} says that {load} is in {stated.text}; leave `unit` out, or mend the file",
+            )
+        return _noted(table, stated, place)
+    other = _OTHER_UNIT.search(load.name)
+    in_titles = units_in(" ; ".join(table.titles))
+    if given:
+        if other or (len(in_titles) == 1 and in_titles[0][:2] != (given, 1)):
+            said = other[0] if other else in_titles[0].text
+            table.notes.append(f"The unit is {given} as asked, although the file mentions {quote(said)}.")
+        return Stated(given)
+    if len(in_titles) == 1 and not (found or other):
+        return _noted(table, in_titles[0], "the title")
+    cause = f"is in {quote(other[0].strip('[]() '))}, an unknown unit" if other else "states no single unit"
+    raise InputError("unit", f"{load} {cause}; give `unit` as {_CHOICES}")
+
+
+def _noted(table: Table, stated: Stated, place: str) -> Stated:
+    scaled = f": figures in {stated.text} are multiplied by {stated.scale:g}" if stated.scale != 1 else ""
+    table.notes.append(f"The unit is {stated.unit}, from {place}{scaled}.")
+    return stated
+
+
+def _in_unit_column(table: Table) -> list[Stated]:
+    for column in table.columns:
+        if column.dtype == pl.String and vocabulary.UNIT.within(column.name):
+            texts = table.rows.select(
+                column.cells.drop_nulls().unique(maintain_order=True).head(20)
+            ).collect()
+            found = units_in(" ; ".join(f"({text})" for text in texts.to_series()))
+            if len(found) > 1:
+                raise InputError(
+                    "where", f"{column} holds both {found[0].text} and {found[1].text}; keep one with `where`"
+                )
+            if found:
+                return found
+    return []

@@ -1,0 +1,63 @@
+"""What headers call things, in the languages that grid operators publish in."""
+
+import re
+
+from offer_engine.formats.wording import words
+
+
+class Terms:
+    """Header words. `whole` ones must be a word, and `parts` may stand anywhere, as in TOTALDEMAND."""
+
+    def __init__(self, whole: str, parts: str = "") -> None:
+        patterns = [rf"\b{word}\b" for word in whole.split()] + parts.split()
+        self._pattern = re.compile("|".join(patterns).replace("_", " "))
+
+    def within(self, header: str) -> bool:
+        return bool(self._pattern.search(words(header)))
+
+
+LOAD = Terms(
+    "last charge carga carico fabbisogno verbruik belasting forbrug forbruk kulutus energy power usage",
+    "load demand consum conso verbrauch netzlast lastgang forbrukning zapotrzebowanie obciazenie zatizeni "
+    "spotreba tuketim потреблен нагрузк 需要 実績 负荷 負載 수요",
+)
+ESTIMATE = Terms(
+    "total actual real value mtlf system", "forecast fcst predict prevision prevista progno ennuste 予測 予想"
+)
+"""What marks a column as a rival of one that names the load."""
+NEVER_LOAD = Terms(
+    "rrp lmp lbmp smp spot eur usd gbp cad aud temp tmp id no nr index year month day_of weekday week flag "
+    "version revision type code status pct share ratio rate factor holiday ^day$ lat lon",
+    "price preis prix precio prezzo cena cost tariff temperat humid dew_?point bulb degree celsius fahrenheit "
+    "percent frequency voltage speed irradi co_2 気温 率",
+)
+SUPPLY = Terms(
+    "pv hydro gas coal oil",
+    "wind solar generation production erzeugung nuclear capacity reserve import export flow supply error "
+    "weather 供給 発電",
+)
+"""Not the load, unless the header also says that it is."""
+
+DATE = Terms("day tag jour dia data dato doba dt ts", "date datum fecha 日付 日時 年月日 日期 дата")
+HOUR = Terms("hr he hb h ora uur godz godzina time tid uhr saat", "hour stunde heure hora hodina 時 час")
+PERIOD = Terms("sp ptu isp mtu slot block quarter qh hh", "period interval コマ")
+MINUTE = Terms("min minutes? minuto")
+YEAR, MONTH, DAY = (
+    Terms("^(year|yr|jahr|annee|ano|anno)$"),
+    Terms("^(month|mo|monat|mois|mes|mese)$"),
+    Terms("^(day|dy|tag|jour|dia|giorno)$"),
+)
+TIME = Terms("utc gmt epoch unix when", "time stamp zeit tijd")
+BEGINNING = Terms("from von de desde van fra hb ab", "begin start anfang debut inicio inizio 開始")
+ENDING = Terms(
+    "to bis he fin fine hasta tot til until ende ends? ended",
+    r"ending (interval|period|hour|time)end \bend(time|date) 終了",
+)
+ISSUED = Terms(
+    "run as_of asof vintage",
+    "publish publica creat issue evaluat updat modif retriev download export insert lastchanged",
+)
+"""When a forecast was made, and not when it applies."""
+REPEAT_FLAG = Terms("dst fold", "dstflag repeat summer daylight sommerzeit")
+ZONE = Terms("tz time_zone", "timezone offset zeitzone")
+UNIT = Terms("units? uom einheit unite unidad")
