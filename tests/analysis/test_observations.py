@@ -25,6 +25,10 @@ def test_parquet_and_workbooks(tmp_path, write):
     assert [row.model_dump() for row in read_observations(tmp_path / "pilot.data")] == [ROW]
 
 
+def test_a_name_that_was_guarded_against_spreadsheets_comes_back(tmp_path):
+    assert read(tmp_path, HEADER + "'=cars,1,5,10,2\n")[0]["segment"] == "=cars"
+
+
 def test_an_ambiguous_count_is_settled_by_an_option(tmp_path):
     text = HEADER.replace(",", ";") + "a;1;5;1.200;30\n"
     with pytest.raises(InputError, match="decimal_mark"):

@@ -30,7 +30,13 @@ def evaluated(fields, **decision):
 
 
 def offer(from_slot, to_slot, fraction, discount):
-    return dict(segment="all", from_slot=from_slot, to_slot=to_slot, fraction=fraction, discount=discount)
+    return {
+        "segment": "all",
+        "from_slot": from_slot,
+        "to_slot": to_slot,
+        "fraction": fraction,
+        "discount": discount,
+    }
 
 
 def run(plan, **options):

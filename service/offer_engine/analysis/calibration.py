@@ -19,6 +19,7 @@ from offer_engine.analysis.calibration_schema import (
 from offer_engine.analysis.identification import NOBODY_ACCEPTED, count_needs, design_needs, open_ends
 from offer_engine.analysis.likelihood import EXPONENT, Pilot, profile
 from offer_engine.analysis.observations import read_observations
+from offer_engine.core.arrays import Floats
 from offer_engine.core.errors import InputError
 from offer_engine.core.progress import Progress, silent
 from offer_engine.planning.population import MAX_SEGMENTS, Discomfort, Segment
@@ -91,18 +92,18 @@ def _fit(name: str, pilot: Pilot) -> SegmentFit:
         segment=name,
         identified=not needs,
         needs=[need.message for need in needs],
-        parameters=[
-            FittedParameter(name=parameter, estimate=estimate, low=low, high=high)
-            for parameter, (estimate, low, high) in zip(
-                _NAMES, np.where(np.isnan(values), None, values).tolist(), strict=True
-            )
-        ],
+        parameters=[_parameter(*pair) for pair in zip(_NAMES, values, strict=True)],
         offered=int(pilot.offered.sum()),
         accepted=int(pilot.accepted.sum()),
         deviance=deviance,
         degrees_of_freedom=freedom,
         p_value=float(chdtrc(freedom, deviance)) if testable else None,
     )
+
+
+def _parameter(name: ParameterName, values: Floats) -> FittedParameter:
+    estimate, low, high = (None if np.isnan(value) else value for value in values)
+    return FittedParameter(name=name, estimate=estimate, low=low, high=high)
 
 
 def _segment(fit: SegmentFit, distribution: FittedDistribution, load_share: float) -> Segment:

@@ -1,6 +1,6 @@
 """The request and result of fitting flexibility to a pilot's counts."""
 
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 from pydantic import ConfigDict, Field, model_validator
 
@@ -40,7 +40,7 @@ class PilotObservation(Request):
         return self
 
 
-_EXAMPLE = {
+_EXAMPLE: dict[str, Any] = {
     "distribution": "exponential",
     "observations": [
         {

@@ -1,7 +1,7 @@
 """The request and result of comparing mechanisms on one day."""
 
 from collections.abc import Iterator
-from typing import Annotated, Self, get_args
+from typing import Annotated, Any, Self, get_args
 
 from pydantic import ConfigDict, Field, field_validator, model_validator
 
@@ -16,7 +16,9 @@ MAX_SCALES, MAX_SEARCH_SECONDS = 25, 3600
 
 DiscomfortScale = Annotated[float, Field(ge=1e-6, le=1e6)]
 
-_EXAMPLE = {name: value for name, value in example_request().items() if name != "mechanism"} | {
+_EXAMPLE: dict[str, Any] = {
+    name: value for name, value in example_request().items() if name != "mechanism"
+} | {
     "mechanisms": ["optimized", "robust"],
     "discomfort_scales": [1, 2],
 }

@@ -7,6 +7,7 @@ from offer_engine.analysis.calibration_schema import MAX_OBSERVATIONS, PilotObse
 from offer_engine.core.errors import Fault, InputError
 from offer_engine.core.validation import MOST_FAULTS, validate
 from offer_engine.formats.cells import ROW
+from offer_engine.formats.output import unescaped
 from offer_engine.formats.reader import open_table
 from offer_engine.formats.table import Column, Table
 from offer_engine.formats.table_schema import TableOptions
@@ -22,7 +23,7 @@ def read_observations(path: Path, options: TableOptions | None = None) -> list[P
         path, options, field="observations_file_id", expected=_COLUMNS, max_bytes=_MAX_BYTES
     ) as table:
         columns = _find_columns(table)
-        texts = (column.text.alias(f"{name} text") for name, column in columns.items())
+        texts = (unescaped(column.text).alias(f"{name} text") for name, column in columns.items())
         numbers = (table.numbers(columns[name]).alias(name) for name in _COLUMNS if name != "segment")
         rows = table.rows.select(ROW, *texts, *numbers).head(MAX_OBSERVATIONS + 1).collect()
         if rows.height > MAX_OBSERVATIONS:
