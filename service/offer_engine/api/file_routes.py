@@ -3,6 +3,7 @@
 import asyncio
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import BinaryIO
 from urllib.parse import quote
 
@@ -24,9 +25,11 @@ from offer_engine.api.routing import (
 )
 from offer_engine.core.errors import InputError
 from offer_engine.jobs import files
+from offer_engine.jobs.errors import NotFoundError, UnavailableError
 from offer_engine.jobs.logs import log
 from offer_engine.jobs.schema import FileList, StoredFile
 from offer_engine.jobs.scopes import Scope
+from offer_engine.jobs.service import Service
 from offer_engine.jobs.storage import CHUNK_BYTES, UPLOADS
 from offer_engine.jobs.tables import new_id
 
@@ -77,11 +80,21 @@ async def upload(request: Request) -> Response:
     except BaseException:
         await asyncio.to_thread(form.file.discard)
         raise
-    # If this fails the content stays, for `prune` to remove: the record may have been stored all the same.
     file = files.NewFile(file_id, form.file_name, form.file.size_bytes, form.file.checksum.hexdigest(), key)
-    stored = await service.database.write(files.add, file, caller_of(request).id)
+    stored = await _record(service, file, caller_of(request).id)
     log.info("file_stored", file_id=file_id, size_bytes=file.size_bytes)
     return json_response(stored, 201, f"/v1/files/{file_id}")
+
+
+async def _record(service: Service, file: files.NewFile, created_by: str) -> StoredFile:
+    try:
+        return await service.database.write(files.add, file, created_by)
+    except UnavailableError:
+        # The commit may have gone through. If the database cannot say, the content is left to `prune`.
+        with suppress(NotFoundError):
+            return (await service.database.read(files.get, file.id))[0]
+        await asyncio.to_thread(service.storage.remove, file.storage_key)
+        raise
 
 
 async def list_files(request: Request, limit: Limit = DEFAULT_LIMIT, cursor: Cursor = None) -> Response:

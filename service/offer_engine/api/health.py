@@ -1,6 +1,5 @@
 """Probes and metrics. They need no key, and tell nothing about any job or customer."""
 
-import asyncio
 from typing import Literal
 
 from fastapi import FastAPI, Request, Response
@@ -30,7 +29,7 @@ def add_health_routes(app: FastAPI) -> None:
     ):
         app.get(path, operation_id=operation_id, tags=["service"], responses=documented(*problems), **answer)(
             endpoint
-        )  # type: ignore[arg-type]
+        )
 
 
 async def health() -> Response:
@@ -39,12 +38,11 @@ async def health() -> Response:
 
 
 async def readiness(request: Request) -> Response:
-    """Whether the database and the file storage answer, and the workers have warmed up."""
+    """Whether the workers have warmed up, the database answers, and the file storage has answered."""
     service = service_of(request)
     if not service.is_warm:
         return problem(503, "The workers are warming up. Jobs are accepted, and wait for them.")
-    await service.database.read(store.backlog)
-    await asyncio.to_thread(service.storage.check)
+    await service.check_stores()
     return json_response(Health(status="ok"))
 
 

@@ -110,12 +110,13 @@ def add_job_routes(app: FastAPI, kind: Kind[Any, Any]) -> None:
 
 
 def _job_schema(kind: Kind[Any, Any]) -> type[JobInfo]:
+    result: Any = kind.result | None
     return create_model(
         f"{kind.name.capitalize()}Job",
         __base__=JobInfo,
         __doc__=f"One {kind.name}, with its request and its result.",
         request=(kind.request, Field(description="The request as it was sent, without the defaults.")),
-        result=(kind.result | None, Field(description="Null unless `status` is `succeeded`.")),
+        result=(result, Field(description="Null unless `status` is `succeeded`.")),
     )
 
 

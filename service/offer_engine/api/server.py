@@ -4,7 +4,7 @@ import asyncio
 import errno
 import signal
 import socket
-from collections.abc import AsyncIterator, Awaitable, Callable
+from collections.abc import AsyncIterator, Callable, Coroutine
 from contextlib import AbstractContextManager, asynccontextmanager, nullcontext
 
 import uvicorn
@@ -21,7 +21,7 @@ from offer_engine.jobs.migrate import open_database
 from offer_engine.jobs.service import Service, start_service
 from offer_engine.jobs.settings import Settings
 
-Greeting = Callable[[str, str], Awaitable[None]]
+Greeting = Callable[[str, str], Coroutine[None, None, None]]
 """Runs once the API listens, with its address and a key."""
 
 _SHORT_KEY = 20

@@ -39,7 +39,7 @@ class Child:
         context = multiprocessing.get_context("spawn")
         self._folder = scratch / f"worker-{secrets.token_hex(6)}"
         self._report = context.RawArray("c", inside.REPORT.size)
-        self._pool = ProcessPool(1, 0, inside.start, [self._report, self._folder], context)  # type: ignore[arg-type]
+        self._pool = ProcessPool(1, 0, inside.start, [self._report, self._folder], context)
         self._process: psutil.Process | None = None
         self._spoiled = False
 

@@ -55,8 +55,12 @@ class Database:
         self._turn: AbstractContextManager[Any] = nullcontext() if self.is_postgres else threading.Lock()
 
     @property
-    def libpq_url(self) -> str:
-        return self.url.set(drivername="postgresql").render_as_string(hide_password=False).replace("+", "%20")
+    def conninfo(self) -> str:
+        """For the connections that are not SQLAlchemy's."""
+        from psycopg.conninfo import make_conninfo
+
+        _, options = self._engine.dialect.create_connect_args(self.url)
+        return make_conninfo(**{name: value for name, value in options.items() if name != "context"})
 
     @contextmanager
     def reading(self) -> Iterator[sa.Connection]:

@@ -1,20 +1,17 @@
 """How a worker process starts, reports progress and answers."""
 
-import ctypes
-import multiprocessing
 import os
 import shutil
 import signal
 import struct
-import sys
 import tempfile
-import threading
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
 from offer_engine.core.errors import InputError
+from offer_engine.core.processes import die_with_parent
 from offer_engine.jobs.attempts import Failure
 from offer_engine.jobs.logs import trace
 from offer_engine.jobs.schema import FieldError, JobError, JobProgress, printable
@@ -24,8 +21,6 @@ T = TypeVar("T")
 REPORT = struct.Struct("d240s")
 """The newest progress, in memory shared with the parent, without a lock that a kill could strand."""
 
-_PR_SET_PDEATHSIG = 1
-
 _report: Any = None
 _folder = Path()
 
@@ -34,7 +29,7 @@ def start(report: Any, folder: Path) -> None:
     global _report, _folder
     _report, _folder = report, folder
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
-    _die_with_parent()
+    die_with_parent()
     for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ[variable] = "1"
     # What libraries print is not JSON, and may quote a customer's row.
@@ -43,16 +38,6 @@ def start(report: Any, folder: Path) -> None:
     os.dup2(silence, 2)
     with suppress(OSError):  # Short of memory, Linux then ends a worker rather than the server.
         Path("/proc/self/oom_score_adj").write_text("1000")
-
-
-def _die_with_parent() -> None:
-    def wait() -> None:
-        multiprocessing.parent_process().join()  # type: ignore[union-attr]
-        os._exit(1)
-
-    threading.Thread(target=wait, daemon=True).start()
-    if sys.platform == "linux":  # The thread cannot run while compiled code holds the interpreter's lock.
-        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
 
 
 def introduce() -> int:
@@ -74,8 +59,9 @@ def read_report(shared: Any) -> JobProgress:
 def guarded(function: Callable[..., T], *arguments: Any) -> T | Failure:
     """The value of `function`, or why it has none. Its temporary files go where the parent can clear them."""
     tempfile.tempdir = os.environ["TMPDIR"] = str(_folder)
-    try:
+    with suppress(OSError):  # A plan needs no disk, so a full one must not stop it.
         _folder.mkdir(exist_ok=True)
+    try:
         return function(*arguments)
     except InputError as error:
         return Failure(

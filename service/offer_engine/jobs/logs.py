@@ -5,9 +5,12 @@ id, a row of a file or a password.
 """
 
 import logging
+import os
 import sys
 import traceback
+from contextlib import suppress
 from pathlib import PurePath
+from typing import Any
 
 import structlog
 from structlog.typing import EventDict, Processor
@@ -43,7 +46,19 @@ def _first_line(_logger: object, _method: str, event: EventDict) -> EventDict:
     return {**event, "event": str(event["event"]).partition("\n")[0]}
 
 
+class _Stderr:
+    """Drops a line that cannot be written: a full disk must not fail the work that is logged."""
+
+    def write(self, line: str) -> None:
+        with suppress(OSError):
+            os.write(2, line.encode())
+
+    def flush(self) -> None:
+        """Nothing is buffered."""
+
+
 def configure_logs(level: str) -> None:
+    stream: Any = _Stderr()
     shared: list[Processor] = [
         structlog.contextvars.merge_contextvars,
         structlog.stdlib.add_log_level,
@@ -53,10 +68,10 @@ def configure_logs(level: str) -> None:
     structlog.configure(
         processors=[*shared, structlog.processors.JSONRenderer()],
         wrapper_class=structlog.make_filtering_bound_logger(level),
-        logger_factory=structlog.WriteLoggerFactory(sys.stderr),
+        logger_factory=structlog.WriteLoggerFactory(stream),
         cache_logger_on_first_use=True,
     )
-    handler = logging.StreamHandler()
+    handler = logging.StreamHandler(stream)
     handler.setFormatter(
         structlog.stdlib.ProcessorFormatter(
             processor=structlog.processors.JSONRenderer(),

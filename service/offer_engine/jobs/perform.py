@@ -11,13 +11,17 @@ from offer_engine.jobs.workbench import Workbench
 
 
 def load_solvers() -> None:
+    import offer_engine.customers.settlement
     import offer_engine.planning.planner  # noqa: F401
 
 
 def warm_up() -> None:
+    """Compiles or loads every kernel that a job may need."""
+    from offer_engine.customers import settlement
     from offer_engine.planning import planner
 
     planner.warm_up()
+    settlement.warm_up()
 
 
 def perform(order: Order, files_url: str) -> Success:

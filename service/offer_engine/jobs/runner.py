@@ -129,6 +129,8 @@ class Runner:
         self, attempt: Attempt, outcome: Success | Failure | None, seconds: float | None
     ) -> None:
         status = await self._record(attempt, outcome)
+        if status == "succeeded" and not isinstance(outcome, Success):
+            return  # The worker that seemed lost was first after all.
         facts: dict[str, object] = {"job_id": attempt.job_id, "attempt": attempt.number}
         if isinstance(outcome, Failure):
             facts |= {"code": outcome.error.code} | ({"trace": outcome.trace} if outcome.trace else {})

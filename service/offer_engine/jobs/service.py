@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import AsyncIterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import AsyncExitStack, aclosing, asynccontextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -29,10 +30,18 @@ class Service:
     runner: Runner | None
     """None in an API that only queues."""
     _drained: asyncio.Event = field(default_factory=asyncio.Event)
+    _storage_answered: bool = False
 
     @property
     def is_warm(self) -> bool:
         return self.runner is None or self.runner.crew.warm.is_set()
+
+    async def check_stores(self) -> None:
+        """The file storage need only answer once. That proves its settings, and plans can do without it."""
+        await self.database.read(store.backlog)
+        if not self._storage_answered:
+            await asyncio.to_thread(self.storage.check)
+            self._storage_answered = True
 
     async def job(self, kind: str, job_id: str, wait_seconds: float) -> store.Job:
         """A job, as soon as it has ended or the time is up."""
@@ -51,6 +60,8 @@ class Service:
 
 @asynccontextmanager
 async def start_service(settings: Settings, database: Database) -> AsyncIterator[Service]:
+    # With the default of a few threads, slow uploads would keep requests for plans waiting.
+    asyncio.get_running_loop().set_default_executor(ThreadPoolExecutor(64))
     storage, watch = Storage.of(settings), Watch(database)
     async with AsyncExitStack() as stack:
         scratch = stack.enter_context(scratch_folder(settings.folder("scratch")))

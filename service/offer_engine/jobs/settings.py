@@ -31,7 +31,7 @@ class Settings(BaseSettings):
     api_keys: SecretStr = SecretStr("")
     max_queued_jobs: int = Field(default=1000, ge=1)
     max_upload_bytes: int = Field(default=4 * 2**30, ge=1)
-    job_time_limit_seconds: float = Field(default=3600, gt=0)
+    job_time_limit_seconds: float = Field(default=7200, gt=0)
     job_memory_limit_mib: int = Field(default=8192, ge=1)
     lease_seconds: float = Field(default=15, ge=1)
     drain_seconds: float = Field(default=25, ge=0)

@@ -78,13 +78,8 @@ class Storage:
             if self._is_local:
                 self._fs.makedirs(self._root, exist_ok=True)
             else:
-                self._fs.call_s3(
-                    "list_objects_v2", Bucket=self._root.split("/")[0], Prefix=self._prefix, MaxKeys=1
-                )
-
-    @property
-    def _prefix(self) -> str:
-        return self._path("").partition("/")[2]
+                bucket, _, prefix = self._path("").partition("/")
+                self._fs.call_s3("list_objects_v2", Bucket=bucket, Prefix=prefix, MaxKeys=1)
 
     def open(self, key: str) -> BinaryIO:
         with outages():
@@ -121,6 +116,9 @@ class Storage:
         """Removes a file or a folder if it can. What it cannot is left to `offer-engine prune`."""
         try:
             self._fs.rm(self._path(key), recursive=True)
+            if self._is_local and key.count("/") > 1:
+                with suppress(OSError):
+                    Path(self._path(key)).parent.rmdir()
         except FileNotFoundError:
             pass
         except Exception as error:

@@ -34,7 +34,7 @@ class TicketQueue:
 
     def __init__(self, database: Database, lease_seconds: float) -> None:
         self._connector = PsycopgConnector(
-            conninfo=database.libpq_url, min_size=1, max_size=2, timeout=5, reconnect_timeout=5
+            conninfo=database.conninfo, min_size=1, max_size=2, timeout=5, reconnect_timeout=5
         )
         self._manager = App(connector=self._connector).job_manager
         self._lease_seconds = lease_seconds
@@ -47,7 +47,7 @@ class TicketQueue:
                 if self._worker_id is None:
                     self._worker_id = await self._manager.register_worker()
                 ticket = await self._manager.fetch_job(lanes, self._worker_id)
-            yield ticket and str(ticket.task_kwargs["job_id"])
+            yield str(ticket.task_kwargs["job_id"]) if ticket else None
         except BaseException:
             # Without its heartbeat, any ticket that the old registration holds is soon offered again.
             self._worker_id = None

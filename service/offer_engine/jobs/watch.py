@@ -50,7 +50,7 @@ class Watch:
     async def _listen(self) -> None:
         from psycopg import AsyncConnection
 
-        async with await AsyncConnection.connect(self._database.libpq_url, autocommit=True) as connection:
+        async with await AsyncConnection.connect(self._database.conninfo, autocommit=True) as connection:
             await connection.execute(f"LISTEN {NEWS_CHANNEL}")
             async for news in connection.notifies():
                 self._deliver(news.payload)

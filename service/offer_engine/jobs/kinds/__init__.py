@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from offer_engine.jobs.kinds import analysis, customers, planning
+from offer_engine.jobs.kinds import analysis, customers, planning, samples
 from offer_engine.jobs.kinds.kind import Kind
 
 _ALL: list[Kind[Any, Any]] = [
@@ -13,5 +13,6 @@ _ALL: list[Kind[Any, Any]] = [
     analysis.CALIBRATION,
     customers.ASSIGNMENT,
     customers.SETTLEMENT,
+    samples.SAMPLE,
 ]
 KINDS = {kind.name: kind for kind in _ALL}
