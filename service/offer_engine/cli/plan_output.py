@@ -77,9 +77,7 @@ def _print_offers(result: PlanResult) -> None:
         print("No offers.")
         return
     if len(largest) < len(result.offers):
-        print(
-            f"The {len(largest)} largest of {len(result.offers):,} offers (--json lists all, with their rules):"
-        )
+        print(f"The {len(largest)} largest of {len(result.offers):,} offers; --json lists all:")
     headers = [
         "segment",
         "from",

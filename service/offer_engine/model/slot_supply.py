@@ -46,7 +46,7 @@ def slot_cost(stacks: Stacks, slot: int, load_mwh: float) -> tuple[float, float,
 
 @lean_kernel
 def cheapest_load(stacks: Stacks, slot: int, price: float, low: float, high: float) -> tuple[float, float]:
-    """The load in [low, high] that minimizes `cost - price * load`, and how far from the minimum it may be."""
+    """The load in [low, high] that minimizes `cost - price * load`, and a limit on its error in cost."""
     if stacks.error_mwh[slot] == 0:
         load, slope = low, stacks.first_price[slot]
         for edge in range(stacks.jumps.shape[1]):

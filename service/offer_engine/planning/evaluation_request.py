@@ -1,6 +1,6 @@
 """The request to evaluate a caller's own offers or discounts."""
 
-from typing import Self
+from typing import Any, Self
 
 from pydantic import ConfigDict, Field, model_validator
 
@@ -26,7 +26,7 @@ class OwnOffer(Request):
     """The discount, in currency per MWh."""
 
 
-_EXAMPLE = example_request() | {
+_EXAMPLE: dict[str, Any] = example_request() | {
     "mechanism": "robust",
     "offers": [{"segment": "all", "to_slot": 4, "fraction": 0.1, "discount": 2.5}],
 }

@@ -62,7 +62,7 @@ def savings_notices(cost: Cost, optimality: Optimality | None) -> Iterator[Notic
     if cost.savings < 0:
         yield Notice(
             code="loss",
-            message=f"These discounts cost {-cost.savings:,.2f} more than making no offer at all.",
+            message=f"These discounts cost {-cost.savings:,.2f} more than no offer.",
         )
     if cost.dictatorial == cost.baseline:
         yield Notice(
@@ -78,7 +78,7 @@ def savings_notices(cost: Cost, optimality: Optimality | None) -> Iterator[Notic
         hint = "A longer time limit" if optimality.stopped_by == "time_limit" else "Another mechanism"
         yield Notice(
             code="no_savings_found",
-            message=f"The search found no savings, but did not prove that there are none. {hint} may find some.",
+            message=f"No savings were found, but none were ruled out. {hint} may find some.",
         )
 
 

@@ -130,6 +130,6 @@ def _base_faults(request: "EvaluationRequest", offers: list["OwnOffer"]) -> Iter
         if missing and offers[indices[0]].discount:
             yield Fault(
                 "offers",
-                f"lack the move of segment {segment!r} from slot {missing[0]} to slot {slot}, but base offers "
-                "a discounted slot from every origin within reach; use optimized to leave moves out",
+                f"lack the move of segment {segment!r} from slot {missing[0]} to slot {slot}, but base "
+                "offers a discounted slot from every origin within reach; use optimized to leave moves out",
             )

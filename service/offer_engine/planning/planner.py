@@ -52,7 +52,8 @@ def _load_kernels(*, for_broadcast: bool) -> None:
         broadcast.warm_up()
         return
     # Base on a few slots, with an error and a coarse step, reaches every kernel of the shared solver.
-    request = example_request() | {"mechanism": "base", "solver": {"time_limit_seconds": 600}}
+    request = example_request()
+    request |= {"mechanism": "base", "solver": {"time_limit_seconds": 600}}
     request["forecast"] |= {"values": request["forecast"]["values"][::4], "error_share": 0.03}
     request["tariff"] |= {"discount_step": 2}
     _plan(PlanRequest.model_validate(request), silent)

@@ -1,4 +1,4 @@
-"""From offers or prices to the result. Every figure comes from their exact evaluation, never from a solver."""
+"""From offers or prices to the result. Each figure is their exact evaluation, never a solver's."""
 
 from collections import defaultdict
 from dataclasses import astuple

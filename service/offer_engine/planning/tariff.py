@@ -84,7 +84,8 @@ class Supply(Request):
         given = [name for name in type(self).model_fields if getattr(self, name) is not None]
         if len(given) != 1:
             raise ValueError(
-                f"needs exactly one of tiers, tiers_by_slot and prices, but has {' and '.join(given) or 'none'}"
+                "needs exactly one of tiers, tiers_by_slot and prices, "
+                f"but has {' and '.join(given) or 'none'}"
             )
         if self.tiers:
             _check_tiers("tiers", self.tiers, may_be_empty=False)

@@ -37,7 +37,7 @@ def anneal(problem: Problem, start: Choice, doubt: float, search: Search) -> Cho
         allowances = temperature * rng.standard_exponential(trials)
         _try_pairs(menu, day.packed_laws, problem.stacks, step, top, pairs, allowances, ticks, load)
     chosen = np.flatnonzero(ticks)
-    return Choice(chosen, ticks[chosen] * step, np.ones(len(chosen)))
+    return Choice(chosen, ticks[chosen].astype(np.float64) * step, np.ones(len(chosen)))
 
 
 @kernel
@@ -52,7 +52,7 @@ def _try_pairs(
     ticks: Ints,
     load_mwh: Floats,
 ) -> None:
-    """Raises each pair's first candidate a tick and lowers its second, if that costs less than its allowance."""
+    """Raises a pair's first candidate a tick and lowers its second, if the cost is within its allowance."""
     change = np.zeros(len(load_mwh))
     for trial in range(len(pairs)):
         raised, lowered = pairs[trial, 0], pairs[trial, 1]

@@ -21,24 +21,20 @@ class Cut(NamedTuple):
     high: float
 
 
-def branch(generator: Generator, root: Relaxed) -> float:
+def branch(generator: Generator) -> float:
     """Best-first branch and bound, for as long as it pays. Returns the bound that it proved."""
+    problem = generator.problem
+    root = generator.relax(problem.whole_ranges, generator.root)
     if root.blend is None:
         return root.bound.cost
     _dive(generator, root)
-    problem = generator.problem
-    if (
-        problem.fixed_fractions
-        and problem.day.discount_step
-        and generator.best_cost - generator.slack > root.bound.cost
-    ):
-        generator.consider(
-            anneal(problem, generator.best, generator.best_cost - root.bound.cost, generator.search)
-        )
+    if problem.fixed_fractions and problem.day.discount_step and generator.can_improve(root.bound.cost):
+        doubt = generator.best_cost - root.bound.cost
+        generator.consider(anneal(problem, generator.best, doubt, generator.search))
     order = count()
     nodes: list[tuple[float, int, tuple[Cut, ...], Relaxed]] = [(root.bound.cost, next(order), (), root)]
     closed, patience = np.inf, _Patience(generator)
-    while nodes and nodes[0][0] < generator.best_cost - generator.slack and patience.lasts(nodes[0][0]):
+    while nodes and generator.can_improve(nodes[0][0]) and patience.lasts(nodes[0][0]):
         cost, _, cuts, node = heapq.heappop(nodes)
         halves = _halves(generator, node.blend) if node.blend else []
         if not halves:
@@ -109,6 +105,7 @@ class _Patience:
     def lasts(self, bound: float) -> bool:
         generator, menu = self.generator, self.generator.problem.menu
         moves = len(menu.origin)
+        # Roughly what a round and a pivot take on one core.
         seconds = generator.rounds * (6e-4 + 4e-7 * moves) + generator.master.pivots * (1e-5 + 4e-9 * moves)
         if generator.best_cost - bound < 0.8 * self.gap:
             self.gap, self.since = generator.best_cost - bound, seconds

@@ -36,9 +36,12 @@ class Generator:
         self.quotes = Quotes.empty(len(problem.menu.group))
         self.rounds = 0
         start = warm_start(problem, most_savings, min(self.gap, 1e-3), search, self.quotes)
-        self.consider(start.offers)
-        self.root = self._bound(start.marginal, problem.whole_ranges, -self.best_cost)
-        if self.best_cost == 0:
+        # Where fractions are free, the master's vertex is a plan of far fewer offers than the opening.
+        self.opening = start.offers
+        if problem.fixed_fractions:
+            self.consider(self.opening)
+        self.root = self._bound(start.marginal, problem.whole_ranges, start.savings)
+        if start.savings < 1e-3 * most_savings:
             # Where no offer pays, the baseline's own marginal costs prove that exactly.
             untouched = self._bound(
                 problem.day.supply.marginal(problem.day.load_mwh), problem.whole_ranges, 0
@@ -48,10 +51,10 @@ class Generator:
         self.master = Master(problem, self.most_savings, start.supply)
         self._seed(start.offers)
 
-    @property
-    def slack(self) -> float:
-        """How far below the best plan's cost a bound may lie and still prove the gap."""
-        return max(-self.best_cost * self.gap * 0.999, self.problem.day.cost_resolution)
+    def can_improve(self, bound: float) -> bool:
+        """Whether a `bound` leaves room for a plan that is better by more than the gap."""
+        slack = max(-self.best_cost * self.gap * 0.999, self.problem.day.cost_resolution)
+        return bound < self.best_cost - slack
 
     def consider(self, choice: Choice) -> None:
         plan = to_plan(self.problem, choice)
@@ -62,7 +65,7 @@ class Generator:
     def relax(self, ranges: Ranges, known: Bound, precision: float = 0.05) -> Relaxed:
         """Improves on a `known` bound for `ranges`, until the master is within `precision` of the gap."""
         bound, blended = known, None
-        while bound.cost < self.best_cost - self.slack and not self.search.expired:
+        while self.can_improve(bound.cost) and not self.search.expired:
             relaxation = self.master.solve(self.search.remaining_seconds)
             if relaxation is None:
                 break
@@ -70,9 +73,8 @@ class Generator:
             blended = blend(self.problem, relaxation.mix)
             self.consider(blended.choice)
             self._report()
-            if bound.cost >= self.best_cost - self.slack:
-                return Relaxed(bound, None)
-            if relaxation.cost - bound.cost <= precision * self.gap * -bound.cost:
+            converged = relaxation.cost - bound.cost <= precision * self.gap * -bound.cost
+            if converged or not self.can_improve(bound.cost):
                 break
             # The master's marginal costs jump about, so price first nearer to the best ones so far.
             added = 0
@@ -85,7 +87,7 @@ class Generator:
                     break
             if not added:
                 break
-        return Relaxed(bound, blended if bound.cost < self.best_cost - self.slack else None)
+        return Relaxed(bound, blended if self.can_improve(bound.cost) else None)
 
     def _bound(self, marginal: Floats, ranges: Ranges, savings: float) -> Bound:
         tolerance = max(0.01 * self.gap * savings, 0.1 * self.problem.day.cost_resolution)

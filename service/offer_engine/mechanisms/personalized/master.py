@@ -16,7 +16,7 @@ from offer_engine.mechanisms.personalized.supply_points import SupplyPoints
 
 _SUPPLY = -1
 _PRIMAL_SIMPLEX, _DUAL_SIMPLEX = 4, 1
-_OPTIONS = {
+_OPTIONS: dict[str, bool | float | str] = {
     "output_flag": False,
     "presolve": "off",
     "small_matrix_value": 1e-12,
@@ -99,7 +99,7 @@ class Master:
         if self.problem.fixed_fractions:
             # The unused part of a group stands for a discount of 0, which its range may now exclude.
             rows = (2 * self.problem.day.slots + self.problem.menu.group).astype(np.int32)
-            self.highs.changeRowsBounds(
+            self.highs.changeRowsBounds(  # type: ignore[attr-defined]
                 len(rows), rows, np.where(ranges.low > 0, 1.0, -np.inf), np.ones(len(rows))
             )
         self.strategy = _DUAL_SIMPLEX
@@ -110,7 +110,7 @@ class Master:
             self.highs.setOptionValue("simplex_strategy", strategy)
             self.highs.setOptionValue("time_limit", self.highs.getRunTime() + max(seconds, 0.0))
             self.highs.run()
-            self.pivots += max(self.highs.getInfoValue("simplex_iteration_count")[1], 0)
+            self.pivots += max(int(self.highs.getInfoValue("simplex_iteration_count")[1]), 0)
             status = self.highs.getModelStatus()
             if status == highspy.HighsModelStatus.kOptimal:
                 self.strategy = _PRIMAL_SIMPLEX

@@ -48,7 +48,7 @@ def build_menu(
 ) -> Menu:
     """The candidates that can move any load. `group` must not fall, and `offered_share` is by move."""
     movable = offered_share * day.movable_mwh[segment[moves.offer], moves.origin]
-    owner, origin, movable = (values[movable > 0] for values in (moves.offer, moves.origin, movable))
+    owner, origin, movable = moves.offer[movable > 0], moves.origin[movable > 0], movable[movable > 0]
     kept, move_start = np.unique(owner, return_index=True)
     _, group_start, dense_group = np.unique(group[kept], return_index=True, return_inverse=True)
     weight = day.weight(segment[owner], origin, np.abs(to_slot[owner] - origin))

@@ -24,6 +24,9 @@ class Choice(NamedTuple):
     def none(cls) -> "Choice":
         return cls(np.zeros(0, np.int64), np.zeros(0), np.zeros(0))
 
+    def take(self, which: Ints) -> "Choice":
+        return Choice(self.candidate[which], self.discount[which], self.fraction[which])
+
 
 class Ranges(NamedTuple):
     """The discounts that each candidate may take. With a step, both ends are ticks."""

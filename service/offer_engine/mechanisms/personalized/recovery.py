@@ -24,7 +24,7 @@ class Blend(NamedTuple):
 
 def blend(problem: Problem, mix: Choice) -> Blend:
     order = np.lexsort((mix.discount, mix.candidate))
-    mix = Choice(*(values[order] for values in mix))
+    mix = mix.take(order)
     candidates, starts = np.unique(mix.candidate, return_index=True)
     starts = np.append(starts, len(order))
     fraction = np.add.reduceat(mix.fraction, starts[:-1])
@@ -47,7 +47,7 @@ def to_plan(problem: Problem, choice: Choice) -> Choice:
         rounded = np.minimum(ticks * step, problem.whole_ranges.high[candidates])
         if not problem.fixed_fractions:
             before, after = (
-                _all_moved(menu, day.packed_laws, candidates, each) for each in (discount, rounded)
+                moved_mwh(menu, day.packed_laws, candidates, each) for each in (discount, rounded)
             )
             fraction = fraction * np.divide(before, after, out=np.ones_like(after), where=after > before)
         discount = rounded
@@ -58,8 +58,8 @@ def to_plan(problem: Problem, choice: Choice) -> Choice:
         shared = np.bincount(menu.group[candidates])[menu.group[candidates]] > 1
         # The margin keeps a full group's sum at most 1 in whatever order it is added up.
         fraction = fraction / np.maximum(used * (1 + 1e-13 * shared), 1)
-    kept = (discount > 0) & (fraction > 0) & (_all_moved(menu, day.packed_laws, candidates, discount) > 0)
-    return Choice(candidates[kept], discount[kept], fraction[kept])
+    kept = (discount > 0) & (fraction > 0) & (moved_mwh(menu, day.packed_laws, candidates, discount) > 0)
+    return Choice(candidates, discount, fraction).take(np.flatnonzero(kept))
 
 
 @lean_kernel
@@ -71,7 +71,7 @@ def _moved(menu: Menu, laws: Laws, candidate: int, discount: float) -> float:
 
 
 @kernel
-def _all_moved(menu: Menu, laws: Laws, candidates: Ints, discounts: Floats) -> Floats:
+def moved_mwh(menu: Menu, laws: Laws, candidates: Ints, discounts: Floats) -> Floats:
     moved = np.empty(len(candidates))
     for index, candidate in enumerate(candidates):
         moved[index] = _moved(menu, laws, candidate, discounts[index])

@@ -111,7 +111,7 @@ def add_offer_terms(
 
 @lean_kernel
 def _add_outer(matrix: Floats, vector: Floats, low: int, high: int, scale: float) -> None:
-    """Adds `scale` times the outer product of `vector[low : high + 1]` to the lower triangle, and clears it."""
+    """Adds `scale` times the outer product of `vector[low : high + 1]` below the diagonal, and clears it."""
     for row in range(high, low - 1, -1):
         factor = scale * vector[row]
         if factor != 0:

@@ -23,6 +23,8 @@ _MOST_TRIALS = 12
 
 class Start(NamedTuple):
     marginal: Floats
+    savings: float
+    """An estimate of the most that can be saved."""
     offers: Choice
     supply: SupplyPoints
 
@@ -112,7 +114,7 @@ class _SmoothedDual:
         points = self.supply_fraction > 1e-5
         points[self.point_start[:-1]] = points[self.point_start[1:] - 1] = True
         choice = Choice(offers, self.quotes.discount[offers], fraction[offers])
-        return Start(self.marginal, choice, self.points.take(np.flatnonzero(points)))
+        return Start(self.marginal, -self.bound, choice, self.points.take(np.flatnonzero(points)))
 
 
 def _cholesky(lower_triangle: Floats) -> Floats | None:
