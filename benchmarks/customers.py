@@ -48,7 +48,7 @@ CASES = [
 
 def run(quick: bool) -> Iterable[Table]:
     rows = [row(case, case.customers // part) for case in CASES for part in ([100] if quick else [10, 1])]
-    title = "CSV files, warm, beside polars' read, sort and write of the roster or read and group-by of the readings"
+    title = "Warm, on CSV, beside polars' read, sort and write (assign) or read and group-by (settle)"
     yield Table(title, HEADERS, rows)
 
 

@@ -34,6 +34,12 @@ def file_notices(plan: SavedPlan, reports: Reports) -> Iterator[Notice]:
             message=f"The stamps in {listing(names, 3)} have no UTC offset, and were read on the customers' "
             f"clock, {clock}. If the meters keep another, give `timezone`.",
         )
+    if names := [name for name, report in reports if _looks_ending(plan, report)]:
+        yield Notice(
+            code="stamps_may_end",
+            message=f"The stamps in {listing(names, 3)} run from just after a day's start to a day's end, "
+            "but were read as beginnings. If they end their intervals, give `stamps` as ending.",
+        )
     for name, report in [each for each in reports if not each[1].wanted_rows][:_MOST_FILES_NAMED]:
         first, last = (datetime.fromtimestamp(s, UTC).astimezone(clock).isoformat() for s in report.span)
         yield Notice(
@@ -56,3 +62,12 @@ def file_notices(plan: SavedPlan, reports: Reports) -> Iterator[Notice]:
             message=f"Customers who have readings but are not in the assignment, and were not billed: "
             f"{len(ids):,}, starting with {listing(map(quote, ids.head(5)))}.",
         )
+
+
+def _looks_ending(plan: SavedPlan, report: FileReport) -> bool:
+    start, clock = plan.result.slots[0].start.timestamp(), plan.request.customer_clock
+    first, last, day_start = (
+        datetime.fromtimestamp(s, clock).replace(tzinfo=None) for s in (*report.span, start)
+    )
+    starts_late = 0 < (first - day_start).seconds <= plan.request.forecast.slot_minutes * 60
+    return starts_late and last.time() == day_start.time() and not report.convention.ending

@@ -18,9 +18,10 @@ from offer_engine.customers.saved import plan_date
 from offer_engine.customers.settlement_schema import SettlementOptions
 from offer_engine.customers.slot_sums import sum_slots
 from offer_engine.customers.windows import Windows
-from offer_engine.formats.readings import Customers, Period, read_readings
+from offer_engine.formats.readings import Customers, read_readings
 from offer_engine.formats.readings_columns import Source
 from offer_engine.formats.readings_schema import ReadingOptions
+from offer_engine.formats.readings_stamps import Period
 from offer_engine.formats.wording import listing
 from offer_engine.planning.result import Notice
 from offer_engine.planning.saved import SavedPlan

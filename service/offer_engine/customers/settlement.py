@@ -1,17 +1,21 @@
 """Settles an assignment from meter readings, a block of customers at a time."""
 
-from collections.abc import Sequence
-from contextlib import ExitStack
+from collections.abc import Generator, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, closing
 from dataclasses import dataclass
+from datetime import tzinfo
 from pathlib import Path
 from tempfile import TemporaryFile
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 
+from offer_engine.core.arrays import Ints
 from offer_engine.core.progress import Progress, portion, silent
 from offer_engine.customers.assignment_schema import AssignmentResult
-from offer_engine.customers.bills import Biller
+from offer_engine.customers.bills import Biller, Bills
 from offer_engine.customers.cohorts import holdings
 from offer_engine.customers.crediting import credit_moves, has_cycle
 from offer_engine.customers.file_findings import file_notes, file_notices
@@ -42,6 +46,13 @@ class SettlementFiles:
     lines: Path
 
 
+class _Settled(NamedTuple):
+    customers: pl.DataFrame
+    metered: Ints
+    bills: Bills
+    rows: pl.DataFrame
+
+
 def settle(
     plan: SavedPlan,
     assignment: AssignmentResult,
@@ -61,20 +72,15 @@ def settle(
         meters.load(files.meters, files.baseline, portion(progress, 0, _READING_SHARE))
         write_rows = stack.enter_context(table_writer(output, options.output_format))
         write_lines = stack.enter_context(table_writer(lines, options.output_format))
-        for first in range(0, len(customers), meters.block_size):
-            done = _READING_SHARE + (1 - _READING_SHARE) * first / len(customers)
-            progress(done, f"Settled {first:,} of {len(customers):,} customers")
-            block = customers.slice(first, meters.block_size)
-            earns = (block["group"] == "offer").to_numpy()
-            metered, baseline, holds = meters.of_block(first, earns)
-            metered[holds.held] = 0
-            bills = biller.bill(
-                block["customer_id"], block["cohort"].to_numpy(), earns & ~holds.held, metered, baseline
-            )
-            rows = _rows(block["customer_id"], holds.reasons(plan.request.customer_clock), bills.figures)
-            write_rows(rows)
-            write_lines(bills.lines)
-            tally.add(block, rows, metered, bills.credited_kwh)
+        blocks = _settled_blocks(customers, meters, biller, plan.request.customer_clock)
+        done = 0
+        for block in stack.enter_context(closing(_one_ahead(blocks))):
+            write_rows(block.rows)
+            write_lines(block.bills.lines)
+            tally.add(block.customers, block.rows, block.metered, block.bills.credited_kwh)
+            done += len(block.rows)
+            fraction = _READING_SHARE + (1 - _READING_SHARE) * done / len(customers)
+            progress(fraction, f"Settled {done:,} of {len(customers):,} customers")
         return SettlementResult(
             file_id=str(files.output),
             lines_file_id=str(files.lines),
@@ -85,6 +91,27 @@ def settle(
             notes=file_notes(meters.reports),
             warnings=[*file_notices(plan, meters.reports), *meters.notices(), *tally.notices()],
         )
+
+
+def _settled_blocks(
+    customers: pl.DataFrame, meters: Meters, biller: Biller, clock: tzinfo
+) -> Iterator[_Settled]:
+    for first in range(0, len(customers), meters.block_size):
+        block = customers.slice(first, meters.block_size)
+        ids, earns = block["customer_id"], (block["group"] == "offer").to_numpy()
+        metered, baseline, holds = meters.of_block(first, earns)
+        metered[holds.held] = 0
+        bills = biller.bill(ids, block["cohort"].to_numpy(), earns & ~holds.held, metered, baseline)
+        yield _Settled(block, metered, bills, _rows(ids, holds.reasons(clock), bills.figures))
+
+
+def _one_ahead(blocks: Iterator[_Settled]) -> Generator[_Settled]:
+    """Works out the next block on another thread while the caller writes this one."""
+    with ThreadPoolExecutor(1) as pool:
+        coming = pool.submit(next, blocks, None)
+        while block := coming.result():
+            coming = pool.submit(next, blocks, None)
+            yield block
 
 
 def warm_up() -> None:

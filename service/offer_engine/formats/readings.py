@@ -2,31 +2,25 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from datetime import date, tzinfo
 from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 
-from offer_engine.core.arrays import Bools, Floats, Ints
-from offer_engine.core.clock import parse_zone
-from offer_engine.core.errors import InputError
+from offer_engine.core.arrays import Floats, Ints
 from offer_engine.core.progress import Progress
 from offer_engine.formats.cells import ROW
-from offer_engine.formats.instants import read_instants
 from offer_engine.formats.output import escaped
 from offer_engine.formats.readings_columns import (
     Source,
     customer_column,
     open_source,
-    says_ending,
     time_columns,
     value_column,
 )
-from offer_engine.formats.readings_schema import ReadingOptions, ReadingUnit
-from offer_engine.formats.table import Column, Table
-from offer_engine.formats.wording import quote
-from offer_engine.formats.zones import foreign_clock
+from offer_engine.formats.readings_schema import ReadingOptions
+from offer_engine.formats.readings_stamps import Period, Stamps, read_column
+from offer_engine.formats.units import Stated
 
 KWH_DECIMALS = 9
 """Energy is a whole number of these parts of a kWh, so that its sums are exact."""
@@ -71,18 +65,6 @@ class Customers:
         self.position = np.concatenate([np.arange(len(ids)), aliases.to_numpy().astype(np.int64)])
 
 
-class Period(NamedTuple):
-    """The readings that are wanted, and what helps to read their stamps."""
-
-    begin: Ints
-    end: Ints
-    """Spans of seconds since 1970. They may overlap."""
-    day: date
-    clock: tzinfo
-    rival_clock: tzinfo | None
-    """Another clock that bare stamps could as well be in."""
-
-
 @dataclass
 class FileReport:
     convention: Convention
@@ -115,9 +97,10 @@ def read_readings(
         progress(0.1, f"Reading {source.path.name}")
         ids, times = customer_column(table, options.customer_column), time_columns(table, options.time_column)
         values, unit = value_column(table, options, [ids, *times])
-        ending = options.stamps == "ending" if options.stamps else says_ending(times[-1])
-        convention = Convention(ending, not unit.endswith("h"), 60 * (options.interval_minutes or 0))
-        stamps = _Stamps(table, times, options, period, ending)
+        stamps = read_column(table, times, options, period)
+        convention = Convention(
+            stamps.ending, not unit.unit.endswith("h"), 60 * (options.interval_minutes or 0)
+        )
         report = FileReport(convention, table.notes, stamps.assumed_clock, stamps.span)
         spelling = ids.text.cast(customers.spellings, strict=False).to_physical()
         rows = table.rows.select(
@@ -129,71 +112,8 @@ def read_readings(
     return report
 
 
-class _Stamps:
-    """A file's distinct stamps, each read once. The arrays' last entry stands for an empty cell."""
-
-    def __init__(
-        self, table: Table, columns: list[Column], options: ReadingOptions, period: Period, ending: bool
-    ) -> None:
-        column = columns[-1]
-        is_typed = len(columns) == 1 and column.dtype == pl.Datetime
-        text = pl.concat_str([each.text for each in columns], separator=" ") if columns[1:] else column.text
-        cells = column.cells if is_typed else text
-        distinct = (
-            table.rows.select(cells.unique()).collect(engine="streaming").to_series().drop_nulls().sort()
-        )
-        clock = parse_zone(options.timezone) if options.timezone else period.clock
-        # An interval of a second lets both spellings of a clock change through, whatever the true length.
-        found = read_instants(
-            distinct,
-            clock,
-            header=column.name,
-            ending_seconds=int(ending),
-            date_order=options.date_order,
-            near=period.day,
-        )
-        if not found.frame["start"].count():
-            example = f", such as {quote(str(distinct[0]))}," if len(distinct) else ""
-            raise InputError("time_column", f"no cell of {column}{example} is a date with a time")
-        self.assumed_clock = found.bare and not options.timezone
-        if self.assumed_clock:
-            _refuse_doubtful_clock(column, period)
-        table.notes += found.notes + [f"The stamps of {column} end their intervals."] * ending
-
-        if is_typed:
-            code = pl.lit(distinct).search_sorted(cells).cast(pl.Int64)
-            self.code = pl.when(cells.is_not_null()).then(code).otherwise(len(distinct))
-        else:
-            self.code = cells.cast(pl.Enum(distinct)).to_physical().cast(pl.Int64).fill_null(len(distinct))
-        start, rank = pl.col("start"), pl.col("rank")
-        turns = found.frame.select(
-            start=pl.coalesce(pl.when(rank == 1).then("first").when(rank > 1).then("second"), start),
-            repeat=pl.when(rank == 0).then((pl.col("first") + pl.col("second") - 2 * start) // 60),
-        )
-        start_second, self.repeat_minutes = (np.append(c.fill_null(0).to_numpy(), 0) for c in turns)
-        self.second = start_second + ending
-        self.placed: Bools = np.append(turns["start"].is_not_null().to_numpy(), False)
-        either_turn = _within(start_second, period) | _within(start_second + 60 * self.repeat_minutes, period)
-        self.wanted = self.placed & either_turn
-        self.span = int(self.second[self.placed].min()), int(self.second[self.placed].max())
-
-
-def _refuse_doubtful_clock(column: Column, period: Period) -> None:
-    if rival := foreign_clock(column.name, period.clock) or period.rival_clock:
-        raise InputError(
-            "timezone",
-            f"the stamps of {column} have no UTC offset, and could be in {period.clock} or in {rival}; "
-            "say which with `timezone`",
-        )
-
-
-def _within(seconds: Ints, period: Period) -> Bools:
-    begun, ended = (np.searchsorted(np.sort(edge), seconds, "right") for edge in (period.begin, period.end))
-    return begun > ended
-
-
 def _take(
-    batch: pl.DataFrame, stamps: _Stamps, customers: Customers, unit: ReadingUnit, report: FileReport
+    batch: pl.DataFrame, stamps: Stamps, customers: Customers, unit: Stated, report: FileReport
 ) -> Readings:
     stamp, value = batch["stamp"].to_numpy(), batch["value"].to_numpy()
     wanted = stamps.wanted[stamp]
@@ -218,9 +138,9 @@ def _take(
     )
 
 
-def _energy(values: Floats, unit: ReadingUnit) -> Ints:
+def _energy(values: Floats, unit: Stated) -> Ints:
     with np.errstate(over="ignore"):
-        units = values * 10.0 ** (KWH_DECIMALS + {"W": -3, "k": 0, "M": 3}[unit[0]])
+        units = values * round(unit.scale * 10 ** (KWH_DECIMALS + 3 * "kMG".index(unit.unit[0])))
     odd = np.flatnonzero(~(np.abs(units) < 1e15))
     # A float holds 15 digits for certain, so the last three of a larger number are noise.
     thousands = np.rint(units[odd].clip(-1.5 * MAX_ENERGY, 1.5 * MAX_ENERGY) / 1000)

@@ -15,11 +15,11 @@ from offer_engine.formats.reader import open_table
 from offer_engine.formats.readings_schema import ReadingOptions, ReadingUnit
 from offer_engine.formats.table import Column, Table
 from offer_engine.formats.table_schema import TableOptions
-from offer_engine.formats.wording import fold, quoted, words
+from offer_engine.formats.units import Stated, units_in
+from offer_engine.formats.vocabulary import BEGINNING, ENDING
+from offer_engine.formats.wording import fold, quoted
 
 _CUSTOMER = re.compile(r".*(?<!gr)(?<!val)(?<!pa)id|(customer|account|meter)( ?(no\.?|number))?|mpan|nmi")
-_UNIT = re.compile(r"[km]wh(?!/h\b)|(?<![a-z])(wh|[km]?w)(?![a-z])")
-_UNITS: dict[str, ReadingUnit] = {unit.lower(): unit for unit in get_args(ReadingUnit)}
 
 
 class Source(NamedTuple):
@@ -63,30 +63,32 @@ def time_columns(table: Table, wanted: str | None) -> list[Column]:
         candidates = [column for column in table.columns if _usual_kind(table, column) == "time"]
     day = table.get("date", "day")
     times = [column for column in candidates if column != day]
-    times = [column for column in times if _says(column, "start", "begin", "beginning", "from")] or times
+    times = [column for column in times if BEGINNING.within(column.name)] or times
     if day and len(times) == 1 and not _has_dates(table, times[0]):
         return [day, *times]
     return [found or _only(table, times or candidates, "start", "time_column")]
 
 
 def says_ending(column: Column) -> bool:
-    return _says(column, "end", "ending", "ended", "to", "until") and not _says(column, "start", "from")
+    return ENDING.within(column.name) and not BEGINNING.within(column.name)
 
 
-def value_column(table: Table, options: ReadingOptions, taken: list[Column]) -> tuple[Column, ReadingUnit]:
+def value_column(table: Table, options: ReadingOptions, taken: list[Column]) -> tuple[Column, Stated]:
     found = table.find(options.value_column, "value_column") if options.value_column else table.get("kwh")
     if found is None:
         others = [column for column in table.columns if column not in taken]
         numeric = [column for column in others if _usual_kind(table, column) == "number"]
-        found = _only(table, list(filter(_header_unit, others)) or numeric, "kwh", "value_column")
-    unit = options.unit or _header_unit(found)
-    if unit is None:
-        raise InputError(
-            "unit", f"{found} states no unit; give `unit` as one of {', '.join(_UNITS.values())}"
+        found = _only(
+            table, [column for column in others if units_in(column.name)] or numeric, "kwh", "value_column"
         )
-    if unit != "kWh" or _header_unit(found) != unit:
-        table.notes.append(f"{found} is read in {unit}.")
-    return found, unit
+    units = units_in(f"({options.unit})" if options.unit else found.name)
+    if len(units) != 1:
+        raise InputError(
+            "unit", f"{found} states no unit; give `unit` as one of {', '.join(get_args(ReadingUnit))}"
+        )
+    if options.unit or fold(found.name) != "kwh":
+        table.notes.append(f"{found} is read in {units[0].text}.")
+    return found, units[0]
 
 
 def _only(table: Table, candidates: list[Column], name: str, option: str) -> Column:
@@ -96,15 +98,6 @@ def _only(table: Table, candidates: list[Column], name: str, option: str) -> Col
         raise InputError(option, f"has no column {name!r}{rest}; name one with `{option}`")
     table.notes.append(f"{candidates[0]} stands for {name!r}.")
     return candidates[0]
-
-
-def _header_unit(column: Column) -> ReadingUnit | None:
-    match = _UNIT.search(fold(column.name))
-    return _UNITS[match[0]] if match else None
-
-
-def _says(column: Column, *wanted: str) -> bool:
-    return not set(wanted).isdisjoint(words(column.name).split())
 
 
 def _first_cells(table: Table, column: Column) -> list[str]:
