@@ -12,7 +12,7 @@ def browser():
 
 
 @pytest.fixture(scope="package")
-def server(browser, tmp_path_factory):
+def server(tmp_path_factory):
     with running_server(tmp_path_factory.mktemp("page"), workers=1) as running:
         yield running
 

@@ -3,21 +3,11 @@
 import subprocess
 
 import pytest
-from fastapi import FastAPI
-from fastapi.testclient import TestClient
 
-from offer_engine.web import mount
 from offer_engine.web.routes import STATIC
 from tests.support.needs import ROOT, program, require
 
 PACKAGES = {"echarts": "echarts", "inter": "@fontsource-variable/inter"}
-
-
-@pytest.fixture(scope="module")
-def client():
-    app = FastAPI()
-    mount(app)
-    return TestClient(app)
 
 
 @pytest.fixture
@@ -26,19 +16,22 @@ def node_modules():
     return ROOT / "node_modules"
 
 
-def test_the_policy_allows_only_the_services_own_files(client):
-    policy = client.get("/").headers["Content-Security-Policy"]
+def test_the_policy_allows_only_the_services_own_files(server):
+    policy = server.http.get("/").headers["Content-Security-Policy"]
     sources = {directive.split()[0]: directive.split()[1:] for directive in policy.split(";")}
     assert sources["default-src"] == sources["frame-ancestors"] == ["'none'"]
     assert {source for listed in sources.values() for source in listed} == {"'self'", "'none'"}
 
 
-def test_only_the_pages_files_are_served_and_none_is_in_the_api(client):
-    module = client.get("/page/main.js")
+def test_only_the_pages_files_are_served_and_none_is_in_the_api(server):
+    module = server.http.get("/page/main.js")
     assert module.headers["Content-Type"].startswith("text/javascript")
-    assert client.get("/page/main.js", headers={"If-None-Match": module.headers["ETag"]}).status_code == 304
-    assert client.get("/page/%2e%2e/routes.py").status_code == 404
-    assert client.get("/openapi.json").json()["paths"] == {}
+    assert (
+        server.http.get("/page/main.js", headers={"If-None-Match": module.headers["ETag"]}).status_code == 304
+    )
+    assert server.http.get("/page/%2e%2e/routes.py").status_code == 404
+    paths = server.http.get("/openapi.json").json()["paths"]
+    assert not [path for path in paths if path == "/" or path.startswith("/page")]
 
 
 def test_the_code_passes_its_linters(node_modules):

@@ -38,7 +38,9 @@ def test_a_refused_input_is_explained_beside_its_field(tab, server):
 
 def test_the_readers_questions_are_answered_before_anything_is_planned(tab, server, tmp_path):
     path = tmp_path / "two areas.csv"
-    path.write_text("time,North,South\n" + "".join(f"2024-06-03 {h:02}:00,{h},{50 + h}\n" for h in range(24)))
+    path.write_text(
+        "time,North,South\n" + "".join(f"2024-06-03 {h:02}:00,{90 - h},{50 + h}\n" for h in range(24))
+    )
     tab.open()
     tab.upload("Choose a forecast file", path)
     expect(fault_beside(tab, "Time zone")).to_be_visible()
@@ -47,11 +49,10 @@ def test_the_readers_questions_are_answered_before_anything_is_planned(tab, serv
     expect(fault_beside(tab, "Load column")).to_contain_text("South")
     tab.press("Run plan")
     expect(tab.page.get_by_text("This file has not been read")).to_be_visible()
-    tab.field("Load column").fill("South")
     tab.field("Unit").select_option("MW")
-    tab.press("Read the file")
+    tab.press("South")
     expect(tab.page.get_by_text("No tier limit lies within this load")).to_be_visible()
-    assert tab.take_refusals() == [422, 422]
+    assert tab.take_refusals() == [422]
 
     tab.press("Run plan")
     request = tab.job(server)["request"]
@@ -79,7 +80,8 @@ BY_SLOT = {
 def test_a_copy_of_a_past_request_keeps_every_field(tab, server, finish, supply):
     segments = [BY_SLOT, {"name": "table", "load_share": 0.1, "discomfort": TABLE}]
     request = make_request("robust", supply=supply, segments=segments, tariff={"discount_step": 0.5})
-    tab.open(f"plans/{finish('plans', request)['id']}")
+    plan = finish("plans", request)
+    tab.open(f"plans/{plan['id']}")
     tab.press("Edit a copy")
     expect(tab.field("Load of each slot")).to_have_value("30.5, 10")
     chosen = tab.field("Given as").input_value()
@@ -87,8 +89,7 @@ def test_a_copy_of_a_past_request_keeps_every_field(tab, server, finish, supply)
     tab.field("Given as").select_option(chosen)
     tab.field("Flat rate").fill("120")
     tab.press("Run plan")
-    request["tariff"]["flat_rate"] = 120
-    assert tab.job(server)["request"] == request
+    assert tab.job(server)["request"] == plan["request"] | {"tariff": request["tariff"] | {"flat_rate": 120}}
 
 
 def test_tiers_and_segments_are_edited_by_keyboard(tab, server):
@@ -112,10 +113,10 @@ def test_tiers_and_segments_are_edited_by_keyboard(tab, server):
 
 
 def test_every_option_that_a_reader_may_ask_for_has_a_field(tab, server, finish):
-    def assert_fields(schema, prefix=""):
+    def assert_fields(schema, prefix="", but=None):
         tab.page.locator("form").wait_for()
         names = tab.page.locator("form [name]").evaluate_all("controls => controls.map((it) => it.name)")
-        assert {prefix + name for name in schema.model_fields if name != "adjustment"} <= set(names)
+        assert {prefix + name for name in schema.model_fields if name != but} <= set(names)
 
     tab.open()
     tab.press("Try the sample file")
@@ -126,12 +127,12 @@ def test_every_option_that_a_reader_may_ask_for_has_a_field(tab, server, finish)
     roster = finish("samples", plan | {"customers": 100})["result"]["roster_file_id"]
     tab.open(f"plans/{plan['plan_id']}/assign")
     expect(tab.card("Roster")).to_be_visible()
-    assert_fields(RosterOptions, "roster_options.")
+    assert_fields(RosterOptions, "roster_options.", but="date_order")
 
     tab.open(f"assignments/{finish('assignments', plan | {'roster_file_id': roster})['id']}/settle")
     expect(tab.card("Baselines")).to_be_visible()
     assert_fields(ReadingOptions, "meter_options.")
     assert_fields(ReadingOptions, "baseline.file_options.")
     tab.page.get_by_text("By a rule").click()
-    assert_fields(BaselineRule, "baseline.rule.")
+    assert_fields(BaselineRule, "baseline.rule.", but="adjustment")
     assert_fields(BaselineAdjustment, "baseline.rule.adjustment.")

@@ -39,7 +39,8 @@ def test_an_unknown_job_or_address_says_so(tab):
 def test_names_stay_text_in_tooltips_downloads_and_the_curl_command(tab, server, finish, tmp_path):
     names = [MARKUP, "=1+1", 'it\'s "$(touch ran)" `touch ran` \\ é']
     request = make_request("robust", segments=[segment(name, load_share=0.1) for name in names])
-    tab.open(f"plans/{finish('plans', request)['id']}")
+    plan = finish("plans", request)
+    tab.open(f"plans/{plan['id']}")
     canvas = tab.card("Offers by slot").locator("canvas").first
     canvas.hover(position={"x": 0.75 * canvas.bounding_box()["width"], "y": 150})
     expect(tab.page.locator(".tip")).to_contain_text(MARKUP)
@@ -52,7 +53,7 @@ def test_names_stay_text_in_tooltips_downloads_and_the_curl_command(tab, server,
     tab.press("Copy as curl")
     command = tab.field("Command").input_value()
     answer = subprocess.run(["sh", "-c", command], cwd=tmp_path, capture_output=True, check=True).stdout
-    assert json.loads(answer)["request"] == request
+    assert json.loads(answer)["request"] == plan["request"]
     assert not (tmp_path / "ran").exists()
 
 

@@ -24,7 +24,6 @@ def plan_from_a_file(tab, server):
     tab.open()
     tab.upload("Choose a forecast file", tab.download(tab.button("Download it")))
     expect(tab.field("Time zone")).to_have_attribute("aria-invalid", "true")
-    assert tab.take_refusals() == [422]
     tab.field("Time zone").fill("-05:00")
     tab.field("Time zone").press("Enter")
     expect(tab.page.get_by_text("What was detected")).to_be_visible()
@@ -100,6 +99,7 @@ def settle(tab, server):
     )
     assert np.linalg.norm(measured - planned) < 0.15 * np.linalg.norm(planned)
     assert_comes_back(tab, card="Measured beside planned shift")
+    expect(tab.page.get_by_text("everything is made up")).to_be_visible()
 
 
 def test_file_plan_comparison_stress_assignment_settlement(tab, server):

@@ -44,7 +44,7 @@ export function shiftChart(day, measured, creditsMoves) {
         ...dots("circle", size),
         z: 5,
       }),
-      creditsMoves && line("Credited", column("credited_kwh"), COLOURS.red, dots("diamond", size + 2)),
+      creditsMoves && line("Credited", column("credited_kwh"), COLOURS.red, dots("diamond", size + 5)),
       { type: "custom", renderItem: whisker, data: intervals, encode: { x: 0, y: [1, 2] }, z: 4 },
     ].filter(Boolean),
   };

@@ -34,7 +34,8 @@ function previewOf(forecast, supply, currency) {
       "div",
       {},
       h("h3", {}, day.date),
-      hint(`${describeSlots(day)} · ${summary} · ${number(sum(loadMw) * day.slotHours)} MWh`),
+      hint(describeSlots(day)),
+      hint(`${summary} · ${number(sum(loadMw) * day.slotHours)} MWh`),
     ),
     loadChart(`The forecast. ${summary}.`, { day, supply, currency, series, size: "short" }),
     crossed === false &&

@@ -13,6 +13,7 @@ import { tableFields, timeFields, unitField } from "../ui/reading-options.js";
 
 const SAMPLE_NAME = "sample-forecast.csv";
 const SAMPLE = `page/${SAMPLE_NAME}`;
+const SAMPLE_ZONE = "-05:00";
 const UNITS = ["kW", "MW", "GW", "kWh", "MWh", "GWh"];
 const UNREAD = "This file has not been read. Answer what is asked and read it, or discard it.";
 
@@ -36,11 +37,17 @@ function optionFields(options) {
   ];
 }
 
+/** The columns that a question lists in quotes. Those that it had to shorten or escape must be typed. */
+function candidatesIn(message) {
+  const [, listed = ""] = /^(.*) could each /.exec(message) ?? [];
+  const names = [...listed.matchAll(/(['"])(.*?)\1(?=, | and |$)/g)].map(([, , name]) => name);
+  return names.filter((name) => !/\\|\.\.\.$/.test(name));
+}
+
 /** `onRead(parsed, fileName)` gets each forecast that is read. */
 export function forecastReader(signal, onRead) {
-  const options = {};
   const outcome = h("div", { class: "stack" });
-  let file, readButton;
+  let file, options, readButton;
   let latest = 0;
 
   // Until the file is read, the form must not quietly plan the forecast that it had before.
@@ -52,6 +59,10 @@ export function forecastReader(signal, onRead) {
     clearFaults(area);
     fill(outcome);
     setUnread(true);
+    if (!options.timezone) {
+      showFaults(area, { errors: [{ field: "timezone", message: "Which clock are this file’s times on?" }] });
+      return;
+    }
     try {
       const body = multipart({ ...options, file });
       const parsed = await call("v1/forecasts/parse", { method: "POST", body, signal });
@@ -62,14 +73,31 @@ export function forecastReader(signal, onRead) {
     } catch (error) {
       if (attempt !== latest) return;
       const summary = showFaults(area, error);
-      if (!area.querySelector(".fault")) fill(outcome, summary);
+      fill(outcome, area.querySelector(".fault") ? answerButtons(error.errors[0]) : summary);
     }
   }
 
-  function choose(chosen) {
+  function answerButtons(fault) {
+    const answer = (name) => () => {
+      area.querySelector(`[name="${fault.field}"]`).value = options[fault.field] = name;
+      readButton.focus();
+      readButton.click();
+    };
+    const names = candidatesIn(fault.message);
+    return (
+      names.length > 0 &&
+      actions(
+        hint("Use"),
+        names.map((name) => button(name, answer(name))),
+      )
+    );
+  }
+
+  function choose(chosen, timezone) {
     latest += 1;
     file = chosen;
-    for (const name of Object.keys(options)) if (name !== "timezone") delete options[name];
+    // Another file's answers, its clock above all, would be guesses for this one.
+    options = { timezone };
     clearFaults(area);
     fill(outcome);
     setUnread(false);
@@ -79,8 +107,7 @@ export function forecastReader(signal, onRead) {
 
   async function useSample() {
     const content = await callForBlob(SAMPLE, { signal });
-    options.timezone = "-05:00";
-    choose(new File([content], SAMPLE_NAME));
+    choose(new File([content], SAMPLE_NAME), SAMPLE_ZONE);
   }
 
   function filePanel() {

@@ -34,7 +34,7 @@ export function proofText({ mechanism, optimality, cost, currency }) {
   if (mechanism !== "broadcast") return `${ceiling}. ${STOPS[optimality.stopped_by]}`;
   return (
     `The savings are exact for these prices, but better prices may exist. All that is proved is a ceiling of ` +
-    `${most}. That ceiling is loose, so the distance to it overstates what could be gained. ` +
+    `${most}. That ceiling is loose, and even the best prices may save far less. ` +
     STOPS[optimality.stopped_by]
   );
 }

@@ -29,7 +29,7 @@ export function slotsOf(forecast) {
 function zoneName(timezone, offsets) {
   // The signs of the Etc zones are the reverse of what readers expect.
   const isPlace = timezone && !/^([+-]|Etc\/|UTC$)/.test(timezone);
-  return isPlace ? `${timezone.replaceAll("_", " ")} time` : offsets.map(utc).join(" and ");
+  return isPlace ? `${timezone.replaceAll("_", " ")}\u00a0time` : offsets.map(utc).join(" and ");
 }
 
 /** What charts and tables need to name a day's slots. Where the clock changes, names carry their offset. */

@@ -13,11 +13,20 @@ function holderOf(area, field) {
   return holders.sort((one, other) => other.dataset.field.length - one.dataset.field.length)[0];
 }
 
+/** Messages name other options in backticks. The reader of a form knows them by their labels. */
+function withLabels(holder, message) {
+  const controls = [...holder.closest("form").querySelectorAll("[name]")];
+  return message.replace(/`([a-z_]+)`/g, (written, name) => {
+    const label = controls.find((it) => it.name.split(".").at(-1) === name)?.labels[0];
+    return label ? `“${label.textContent}”` : written;
+  });
+}
+
 function mark(holder, fault) {
   // A field's label already says what its path would.
   const isOwn = holder.dataset.field === fault.field && holder.matches(".field");
   const text = isOwn ? fault.message[0].toUpperCase() + fault.message.slice(1) : faultText(fault);
-  const message = h("p", { class: "fault", id: newId() }, text);
+  const message = h("p", { class: "fault", id: newId() }, withLabels(holder, text));
   if (holder.matches(".field")) {
     const control = controlOf(holder);
     control.ariaInvalid = "true";

@@ -12,7 +12,7 @@ import { jobForm } from "../ui/form.js";
 import { tableFields } from "../ui/reading-options.js";
 import { dataTable } from "../ui/table.js";
 import { customerCard } from "./customer.js";
-import { sampleOffer } from "./samples.js";
+import { madeUpNotice, sampleOffer } from "./samples.js";
 
 const FORMATS = [
   ["csv", "CSV"],
@@ -78,7 +78,7 @@ function cohortsCard({ cohorts }, mechanism) {
   );
 }
 
-export function assignmentResult({ id, result }, context) {
+export function assignmentResult({ id, request, result }, context) {
   const { groups, expected, notes, warnings } = result;
   const { cost, currency, mechanism } = context.plan.result;
   const customers = whole(sum(Object.values(groups)));
@@ -97,6 +97,7 @@ export function assignmentResult({ id, result }, context) {
         `${whole(groups.opted_out)} of them opted out`,
       ],
     ),
+    madeUpNotice(request.roster_file_id, context),
     warningsNotice(warnings),
     card(
       "The offers are assigned",

@@ -10,7 +10,7 @@ import { fieldGrid, selectField } from "../ui/fields.js";
 import { fileField } from "../ui/file-field.js";
 import { jobForm } from "../ui/form.js";
 import { dataTable } from "../ui/table.js";
-import { sampleOffer } from "./samples.js";
+import { madeUpNotice, sampleOffer } from "./samples.js";
 
 const PARAMETERS = {
   mean: ["Mean discomfort (per MWh)", number],
@@ -71,22 +71,24 @@ function fitsTable(fits) {
     { label: "Parameter", text: true, value: (row) => PARAMETERS[row.name][0] },
     figure("Estimate", "estimate"),
     figure("95 % interval from", "low"),
-    figure("to", "high"),
-    { label: "Offers made", value: (row) => row.fit.offered },
+    figure("Interval to", "high"),
+
     { label: "Fit (p-value)", value: (row) => row.fit.p_value },
   ];
   return dataTable("Fitted parameters", table, rows, { size: 15 });
 }
 
-export function calibrationResult({ result: { fits, segments, warnings } }) {
+export function calibrationResult({ request, result: { fits, segments, warnings } }, context) {
   const unsure = fits.filter((fit) => !fit.identified);
+  const lead = `For the ${request.distribution ?? "exponential"} spread of discomfort. A dash marks what is not known.`;
   const use = button("Use in the plan form", () => useFittedSegments(segments), { class: "primary" });
   return [
+    madeUpNotice(request.observations_file_id, context),
     warningsNotice(warnings),
     unsure.map((fit) =>
       notice("warning", `The pilot cannot tell enough about ${fit.segment}`, bullets(fit.needs)),
     ),
-    card("Fitted flexibility", "A dash marks what the pilot cannot tell.", fitsTable(fits)),
+    card("Fitted flexibility", lead, fitsTable(fits)),
     segments.length > 0 &&
       actions(
         use,

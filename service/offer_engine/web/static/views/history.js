@@ -23,6 +23,7 @@ function jobsTable(kind, jobs) {
   const link = (made, job) => h("a", { href: jobLink(kind, job.id) }, moment(made));
   const table = [
     { label: "Made", text: true, value: (job) => job.created_at, show: link },
+    { label: "Id ends in", text: true, value: (job) => job.id.slice(-6) },
     { label: "Status", text: true, value: (job) => job.status, show: statusBadge },
     fact("Day", "day", String, true),
     fact("Mechanism", "mechanism", (mechanism) => MECHANISMS[mechanism].name, true),

@@ -1,8 +1,9 @@
 /** Sample files of made-up customers. */
 
-import { downloadFile } from "../api/files.js";
+import { describeFile, downloadFile } from "../api/files.js";
 import { createJob, followJob } from "../api/jobs.js";
-import { actions, button, card, hint } from "../ui/blocks.js";
+import { actions, button, card, hint, notice } from "../ui/blocks.js";
+import { fill, h } from "../ui/dom.js";
 
 const FILES = {
   roster_file_id: "roster",
@@ -19,6 +20,16 @@ export function sampleOffer(label, about, { request, onMade, signal }) {
     onMade(job.result);
   }
   return actions(button(label, make), hint(about));
+}
+
+/** Says so if a job's input is a sample, since a bill from one looks like any other. */
+export function madeUpNotice(fileId, { signal }) {
+  const element = h("div", { class: "stack" });
+  const say = ({ job_id: maker, name }) =>
+    maker?.startsWith("sample_") &&
+    fill(element, notice("info", "This is a trial", `It rests on ${name}, in which everything is made up.`));
+  if (fileId) describeFile(fileId, signal).then(say, () => {});
+  return element;
 }
 
 export function samplesResult({ result }) {

@@ -17,6 +17,7 @@ import {
 } from "../ui/blocks.js";
 import { h } from "../ui/dom.js";
 import { dataTable, slotColumn } from "../ui/table.js";
+import { madeUpNotice } from "./samples.js";
 
 const TITLE = "Measured beside planned shift";
 
@@ -67,7 +68,7 @@ function heldNotice({ held, totals }) {
   return totals.held > 0 && notice("warning", title, bullets(held.map(cause)));
 }
 
-export function settlementResult({ result }, context) {
+export function settlementResult({ request, result }, context) {
   const { totals, currency, notes } = result;
   return [
     figures(
@@ -80,6 +81,7 @@ export function settlementResult({ result }, context) {
       ["Credits", exactMoney(totals.credit, currency), `on ${number(totals.credited_kwh)} kWh`],
       ["Customers settled", whole(totals.settled), `${whole(totals.held)} held`],
     ),
+    madeUpNotice(request.meter_file_ids[0], context),
     warningsNotice(result.warnings),
     heldNotice(result),
     shiftCard(result, context),
