@@ -134,7 +134,8 @@ def _cores() -> int:
 
 def _missed(day: date, error: BaseException) -> MissedDay:
     if isinstance(error, InputError):
-        return MissedDay(date=day, reason="; ".join(map(str, error.errors)))
+        causes = (fault.message if fault.field == "file" else str(fault) for fault in error.errors)
+        return MissedDay(date=day, reason="; ".join(causes))
     return MissedDay(date=day, reason=f"{type(error).__name__}: {error}")
 
 

@@ -23,13 +23,14 @@ def read_observations(path: Path, options: TableOptions | None = None) -> list[P
         path, options, field="observations_file_id", expected=_COLUMNS, max_bytes=_MAX_BYTES
     ) as table:
         columns = _find_columns(table)
-        texts = (unescaped(column.text).alias(f"{name} text") for name, column in columns.items())
+        texts = (column.text.alias(f"{name} text") for name, column in columns.items())
         numbers = (table.numbers(columns[name]).alias(name) for name in _COLUMNS if name != "segment")
         rows = table.rows.select(ROW, *texts, *numbers).head(MAX_OBSERVATIONS + 1).collect()
         if rows.height > MAX_OBSERVATIONS:
             raise InputError(
                 "file", f"has over {MAX_OBSERVATIONS:,} rows; add up those of one segment, shift and discount"
             )
+        rows = rows.with_columns(unescaped(rows["segment text"]))
         observations, faults = [], []
         for row in rows.iter_rows(named=True):
             try:

@@ -76,7 +76,7 @@ def _print_summary(result: ComparisonResult) -> None:
         ),
     )
     print("Wasted is the part of the discounts paid on load that would have been in its slot anyway.")
-    print("Gap is the share of the largest possible savings that is not ruled out by a proof.")
+    print("Gap is the most that a plan may miss, as a share of the largest savings not proved impossible.")
     for message in dict.fromkeys(notice.message for row in result.rows for notice in row.warnings):
         print(f"warning: {message}")
 
