@@ -10,8 +10,19 @@ from offer_engine.mechanisms.broadcast.hops import arch, hop, log_uniform
 from offer_engine.model.choice import BLIND
 
 _LINES = 4
-_FRESH_SHARE = 0.05
-_MOST_WALK_WORK = 20_000_000
+_SAME_BASIN = 0.1
+_FRESH_SHARE = 0.15
+_MOVES_PER_SLOT, _MOST_WALK_WORK = 100, 10_000_000
+
+
+def _distinct(plans: list[Plan]) -> list[Plan]:
+    """The plans that save, best first, without those that have found the basin of a better one."""
+    kept: list[Plan] = []
+    for plan in sorted(plans, key=lambda plan: plan.cost):
+        alike = _SAME_BASIN * plan.discounts.max()
+        if plan.cost < 0 and all(abs(plan.discounts - other.discounts).max() > alike for other in kept):
+            kept.append(plan)
+    return kept
 
 
 class Basins:
@@ -29,11 +40,11 @@ class Basins:
         starts = explorer.landscape.groups.starts
         # Only annealing can work with ticks, or with the many-way ties of customers who ignore distance.
         self._annealing_share = (
-            0.7 if day.discount_step else 0.4 if starts[BLIND + 1] > starts[BLIND] else 0.05
+            0.8 if day.discount_step else 0.3 if starts[BLIND + 1] > starts[BLIND] else 0.05
         )
 
     def play_round(self) -> None:
-        self._lines = sorted((plan for plan in self._lines if plan.cost < 0), key=lambda plan: plan.cost)
+        self._lines = _distinct(self._lines)
         if self._lines and self._annealing_work < self._annealing_share * self._explorer.work:
             self._anneal()
         elif not self._lines or self._starts < _LINES or self._random.random() < _FRESH_SHARE:
@@ -70,7 +81,7 @@ class Basins:
 
     def _hop(self) -> None:
         random, lines = self._random, self._lines
-        line = int(len(lines) * random.random() ** 3)
+        line = int(len(lines) * random.random() ** 2.5)
         parent, other = lines[line], lines[random.integers(len(lines))]
         discounts = hop(random, parent.discounts, other.discounts, self._promise).clip(0, self._highest)
         lowest, highest = self._lowest, self._highest
@@ -82,23 +93,28 @@ class Basins:
             lowest, highest = discounts.copy(), discounts.copy()
             lowest[near], highest[near] = 0, self._highest[near]
         blur = Blur(log_uniform(random, 0.002, 0.3), log_uniform(random, 0.003, 0.5))
-        lines[line] = cheapest(parent, self._explorer.descend(discounts, blur, lowest, highest, parent.cost))
+        child = self._explorer.descend(discounts, blur, lowest, highest, parent.cost)
+        lines[line] = cheapest(parent, child)
 
     def _anneal(self) -> None:
         explorer, random, lines = self._explorer, self._random, self._lines
-        start, work, step = lines[0], explorer.work, explorer.day.discount_step
-        top, savings = start.discounts.max(), -start.cost
-        if step and random.random() < 0.5:
-            start = explorer.best
-        elif step:
-            start = lines[int(len(lines) * random.random() ** 2)]
-        stride = max(top * log_uniform(random, 0.003, 0.5), 2 * step)
-        heat = savings * log_uniform(random, 1e-4 if step else 1e-6, 0.05)
+        work, step = explorer.work, explorer.day.discount_step
         if step:
-            heat = (explorer.best.cost - lines[0].cost + 1e-4 * savings) * log_uniform(random, 0.01, 0.5)
-        moves = min(MOVES * explorer.day.slots, _MOST_WALK_WORK // explorer.work_per_price + 10)
-        lines[0] = cheapest(lines[0], explorer.anneal(start.discounts, stride, abs(heat), moves))
+            start = self._start_on_ticks()
+            # What the step costs is the measure of how rugged the ticks make the landscape.
+            loss = max(explorer.best.cost - lines[0].cost, -1e-4 * lines[0].cost)
+            heat = loss * log_uniform(random, 0.01, 0.5)
+        else:
+            start, heat = lines[0].discounts, -lines[0].cost * log_uniform(random, 1e-6, 0.05)
+        stride = max(start.max() * log_uniform(random, 0.003, 0.5), 1.6 * step)
+        moves = min(_MOVES_PER_SLOT * explorer.day.slots, _MOST_WALK_WORK // explorer.work_per_price + 10)
+        lines[0] = cheapest(lines[0], explorer.anneal(start, stride, heat, moves))
         self._annealing_work += explorer.work - work
 
-
-MOVES = 200
+    def _start_on_ticks(self) -> Floats:
+        """The best plan on ticks, a hop from it, or one of the lines, scaled so that it rounds in a new way."""
+        random, best, draw = self._random, self._explorer.best, self._random.random()
+        line = self._lines[int(len(self._lines) * random.random() ** 2)].discounts
+        if best.cost == 0 or draw < 0.4:
+            return line * log_uniform(random, 0.9, 1.2)
+        return best.discounts if draw < 0.6 else hop(random, best.discounts, line, self._promise)

@@ -17,8 +17,8 @@ from offer_engine.model.supply import SupplyCost
 from offer_engine.model.ticks import tick_discounts
 
 # The search ends when this many rounds, or this much work, have added less than this share to the savings.
-_PATIENCE_ROUNDS, _PATIENCE_WORK, _WORTHWHILE = 500, 200_000_000, 3e-4
-_LEAST_ROUNDS = 40
+_PATIENCE_ROUNDS, _PATIENCE_WORK, _WORTHWHILE = 400, 130_000_000, 3e-4
+_LEAST_ROUNDS, _ROUNDS_PER_SLOT = 30, 17
 
 
 def solve(day: Day, search: Search, dictatorial: float) -> Solution[Floats]:
@@ -44,15 +44,15 @@ def solve(day: Day, search: Search, dictatorial: float) -> Solution[Floats]:
 
 
 def _play_rounds(explorer: Explorer, basins: Basins, close_enough: Callable[[], bool]) -> None:
-    search = explorer.search
+    search, patience_rounds = explorer.search, min(_PATIENCE_ROUNDS, _ROUNDS_PER_SLOT * explorer.day.slots)
     savings, idle_rounds, idle_since, done = 0.0, 0, 0, 0.0
     while True:
         basins.play_round()
         idle_rounds += 1
         if -explorer.best.cost > savings * (1 + _WORTHWHILE):
             savings, idle_rounds, idle_since = -explorer.best.cost, 0, explorer.work
-        spent = max(idle_rounds / _PATIENCE_ROUNDS, (explorer.work - idle_since) / _PATIENCE_WORK)
-        spent = min(spent if savings else math.inf, idle_rounds / _LEAST_ROUNDS)
+        spent = max(idle_rounds / patience_rounds, (explorer.work - idle_since) / _PATIENCE_WORK)
+        spent = min(spent * (1 if savings else 2), idle_rounds / _LEAST_ROUNDS)
         if spent >= 1 or close_enough():
             return
         done = min(1.0, max(done, spent, search.elapsed_seconds / search.time_limit_seconds))
