@@ -104,6 +104,15 @@ class Tab:
     def upload(self, label, path):
         self.page.locator(".drop-zone", has_text=label).locator("input").set_input_files(path)
 
+    def drop(self, label, name, text):
+        carry = """([name, text]) => {
+            const transfer = new DataTransfer();
+            transfer.items.add(new File([text], name));
+            return transfer;
+        }"""
+        event = {"dataTransfer": self.page.evaluate_handle(carry, [name, text])}
+        self.page.locator(".drop-zone", has_text=label).dispatch_event("drop", event)
+
     def download(self, button):
         """The path of the file that a button downloads."""
         with self.page.expect_download() as download:

@@ -16,16 +16,33 @@ from tests.support.server import running_server
 MARKUP = "<img src=x onerror=alert(1)>"
 
 
-def test_a_running_job_shows_progress_and_is_cancelled(tab, server):
+def test_a_running_job_shows_progress_outlasts_a_lost_connection_and_is_cancelled(tab, server):
     request = example_request() | {"discomfort_scales": list(range(1, 26))}
     request["forecast"] |= {"values": request["forecast"]["values"] * 12, "slot_minutes": 5}
     del request["mechanism"]
     job = server.http.post("/v1/comparisons?wait=0", json=request).json()
     tab.open(f"comparisons/{job['id']}")
     expect(tab.page.get_by_role("progressbar")).to_be_visible()
+    tab.context.set_offline(True)
+    expect(tab.page.get_by_text("The service is out of reach")).to_be_visible()
+    tab.context.set_offline(False)
+    expect(tab.page.get_by_text("The service is out of reach")).to_have_count(0)
+    tab.problems[:] = [text for text in tab.problems if "ERR_INTERNET_DISCONNECTED" not in text]
     tab.press("Cancel")
     expect(tab.page.get_by_text("This comparison was cancelled")).to_be_visible()
     assert tab.job(server)["status"] == "cancelled"
+
+
+def test_past_jobs_are_paged(tab, server):
+    request = make_request("broadcast") | {"discounts": [0, 1]}
+    ids = [server.http.post("/v1/evaluations", json=request).json()["id"] for _ in range(21)]
+    tab.open("jobs/evaluations")
+    first = tab.page.locator("tbody a").first
+    expect(first).to_have_attribute("href", f"#/evaluations/{ids[-1]}")
+    tab.press("Older")
+    expect(first).to_have_attribute("href", f"#/evaluations/{ids[0]}")
+    tab.press("Newer")
+    expect(tab.page.locator("tbody a")).to_have_count(20)
 
 
 def test_an_unknown_job_or_address_says_so(tab):

@@ -22,7 +22,7 @@ def assert_comes_back(tab, *, card):
 
 def plan_from_a_file(tab, server):
     tab.open()
-    tab.upload("Choose a forecast file", tab.download(tab.button("Download it")))
+    tab.drop("Choose a forecast file", "load.csv", tab.download(tab.button("Download it")).read_text())
     expect(tab.field("Time zone")).to_have_attribute("aria-invalid", "true")
     tab.field("Time zone").fill("-05:00")
     tab.field("Time zone").press("Enter")

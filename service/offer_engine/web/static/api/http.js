@@ -3,7 +3,7 @@
 import { askForKey, currentKey } from "./key.js";
 
 /** A refusal or a failure. `errors` lists `{field, message}`, and `status` is 0 if nothing answered. */
-export class ApiError extends Error {
+class ApiError extends Error {
   constructor(message, status = 0, errors = []) {
     super(message);
     this.status = status;

@@ -49,14 +49,16 @@ function key({ name, color, type, lineStyle, showSymbol, symbol }) {
 
 /**
  * `summary` is what a screen reader says. Series with a name get a legend and a row in the tooltip, unless
- * the option has a `tooltip.formatter` of its own.
+ * the option has a `tooltip.formatter` of its own. Series that share a name share a legend entry, and may
+ * differ by `tipName`.
  */
 export function chart(summary, option, { size = "", show = number } = {}) {
   const formatter = (points) => {
-    const rows = points.filter((point) => option.series[point.seriesIndex].name && point.value != null);
+    const seriesOf = (point) => option.series[point.seriesIndex];
+    const rows = points.filter((point) => seriesOf(point).name && point.value != null);
     return tip(
       points[0].name,
-      rows.map((point) => [point.seriesName, show(point.value, point)]),
+      rows.map((point) => [seriesOf(point).tipName ?? point.seriesName, show(point.value, point)]),
     );
   };
   const element = h("offer-chart", { class: size, role: "img", "aria-label": summary });

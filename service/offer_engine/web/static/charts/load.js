@@ -35,6 +35,8 @@ function supplySeries(supply, day, loadsMw) {
       dash: "dotted",
       width: 1.5,
       z: 1,
+      symbol: "none",
+      tipName: `Limit of tier ${tier + 1}`,
       endLabel: { show: true, formatter: `Tier ${tier + 1}`, color: "#9a4300" },
       labelLayout: { hideOverlap: true },
     }),

@@ -4,7 +4,7 @@ import { amount, compact } from "../text/numbers.js";
 import { chart } from "./chart.js";
 import { bars, categoryAxis, COLOURS, valueAxis } from "./theme.js";
 
-export const PARTS = [
+const PARTS = [
   { name: "Kept as savings", colour: COLOURS.blue, of: (cost) => cost.savings },
   { name: "Paid for moved load", colour: COLOURS.sky, of: (cost) => cost.discounts - cost.wasted_discounts },
   { name: "Paid for load that stayed", colour: COLOURS.orange, of: (cost) => cost.wasted_discounts },

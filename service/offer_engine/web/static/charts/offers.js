@@ -4,6 +4,9 @@ import { number, percent } from "../text/numbers.js";
 import { chart, tip } from "./chart.js";
 import { bars, COLOURS, line, RAMP, slotAxis, TEXT_STYLE, valueAxis } from "./theme.js";
 
+const MOST_CELLS = 60;
+const SQUARES = { type: "scatter", symbol: "rect", symbolSize: 6, itemStyle: { opacity: 1 } };
+
 export function measuresOf(currency) {
   return {
     shifted_mwh: { label: "Energy moved (MWh)", show: number },
@@ -18,7 +21,10 @@ function offerTip(title, offer, measures) {
 }
 
 /** One segment's offers by origin and destination, coloured by one of `measuresOf`. */
-export function offerMap(day, offers, measure, currency) {
+export function offerMap(day, unsorted, measure, currency) {
+  const offers = unsorted.toSorted((one, other) => one[measure] - other[measure]);
+  // Cells of short slots would be specks. Larger squares overlap, so the darkest are drawn last.
+  const cells = day.names.length > MOST_CELLS ? SQUARES : { type: "heatmap" };
   const measures = measuresOf(currency);
   const { label, show } = measures[measure];
   const most = offers.reduce((largest, offer) => Math.max(largest, offer[measure]), 0);
@@ -51,7 +57,7 @@ export function offerMap(day, offers, measure, currency) {
       seriesIndex: 0,
     },
     series: [
-      { type: "heatmap", data: offers.map((it) => [it.to_slot, it.from_slot, it[measure]]) },
+      { ...cells, data: offers.map((it) => [it.to_slot, it.from_slot, it[measure]]) },
       line("", diagonal, "#c3ccd5", { dash: "dashed", width: 1, silent: true, z: 1 }),
     ],
   };

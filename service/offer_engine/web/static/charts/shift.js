@@ -35,7 +35,7 @@ export function shiftChart(day, measured, creditsMoves) {
   };
   const intervals = measured.map((row) => [row.slot, row.low_kwh, row.high_kwh]);
   const option = {
-    xAxis: { ...slotAxis(day), axisLine: { onZero: false, lineStyle: { color: "#aab4bf" } } },
+    xAxis: slotAxis(day),
     yAxis: valueAxis("Change in use (kWh)"),
     tooltip: { formatter },
     series: [

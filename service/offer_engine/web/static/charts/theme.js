@@ -14,12 +14,12 @@ export const COLOURS = {
 };
 
 /** From light to dark, so that it reads in any colour vision. */
-export const RAMP = ["#d3e6f5", "#7fb8df", "#2b83bd", "#0a4f87", "#06233f"];
+export const RAMP = ["#bcd9f0", "#74b1dc", "#2b83bd", "#0a4f87", "#06233f"];
 
 export const TEXT_STYLE = { fontFamily: "Inter, sans-serif", fontSize: 12, color: "#4f5d6b" };
 
 const RULE = { lineStyle: { color: "#e6eaef" } };
-const AXIS_LINE = { lineStyle: { color: "#aab4bf" } };
+const AXIS_LINE = { onZero: false, lineStyle: { color: "#aab4bf" } };
 const TICK_HOURS = [1 / 12, 0.25, 0.5, 1, 2, 3, 4, 6, 12, 24];
 
 const named = (name) => ({ name, nameLocation: "middle", nameGap: 30, nameTextStyle: TEXT_STYLE });
@@ -45,7 +45,7 @@ export function categoryAxis(name, data, axisLabel = {}) {
 /** Labels stand at round times of the plan's clock, also after the clock has changed. */
 export function slotAxis(day, name = "Start of slot") {
   const hours = day.starts.length * day.slotHours;
-  const step = Math.round(60 * (TICK_HOURS.find((tick) => hours / tick <= 8.5) ?? 24));
+  const step = Math.round(60 * (TICK_HOURS.find((tick) => hours / tick <= 6.5) ?? 24));
   const isRound = (start) => (60 * start.slice(11, 13) + Number(start.slice(14, 16))) % step === 0;
   const round = day.starts.map(isRound);
   const interval = round.filter(Boolean).length > 1 ? (slot) => round[slot] : "auto";

@@ -5,7 +5,7 @@ import { COLOURS, stepLine } from "../charts/theme.js";
 import { number, sum } from "../text/numbers.js";
 import { describeSlots, timeline } from "../text/times.js";
 import { bind } from "../ui/binding.js";
-import { bullets, card, columns, hint, notice } from "../ui/blocks.js";
+import { bullets, card, columns, hint, notice, toast } from "../ui/blocks.js";
 import { fill, h, redrawable } from "../ui/dom.js";
 import { fieldGrid, group, percentField } from "../ui/fields.js";
 import { forecastReader } from "./reader.js";
@@ -19,7 +19,7 @@ function drawable(supply, slots) {
   if (supply.prices?.length === slots) return { prices: supply.prices.map(numeric) };
   const stacks = supply.tiers_by_slot;
   if (Array.isArray(stacks) && stacks.length === slots) return { tiers_by_slot: stacks.map(tiers) };
-  return { tiers: tiers(supply.tiers) };
+  return supply.tiers ? { tiers: tiers(supply.tiers) } : {};
 }
 
 function previewOf(forecast, supply, currency) {
@@ -60,19 +60,22 @@ export function forecastPreview(request) {
   return { element, update };
 }
 
+function hasValuesBySlot({ supply, population }) {
+  const bySlot = (it) => it.load || it.movable_share_by_slot || it.discomfort_by_slot;
+  return !supply.tiers || population.segments.some(bySlot);
+}
+
 /** The customers' clock of another grid would put wrong times into the rules without a word. */
 function takeForecast(draft, { forecast, notes }, fileName) {
   const { request } = draft;
   const zoneOf = (one) => timeline({ ...one, start: forecast.start, values: [0] }).zone;
   const cleared = request.tariff.timezone && zoneOf(request.forecast) !== zoneOf(forecast);
-  const changesUnit = request.forecast.unit !== forecast.unit;
+
   draft.source = `Read from ${fileName}.`;
   draft.notes = [
     ...notes,
     cleared && `The customers’ clock was ${request.tariff.timezone}. It now follows the forecast’s.`,
-    changesUnit &&
-      request.population.segments.some((segment) => segment.load) &&
-      `Segment loads were in ${request.forecast.unit}, and now count in ${forecast.unit}. Check them.`,
+    hasValuesBySlot(request) && "The values for each slot below were for the earlier forecast. Check them.",
   ].filter(Boolean);
   if (cleared) delete request.tariff.timezone;
   request.forecast = { ...forecast, error_share: request.forecast.error_share };
@@ -87,6 +90,7 @@ export function forecastCard(draft, preview, onTaken, signal) {
   const reader = forecastReader(signal, (parsed, fileName) => {
     takeForecast(draft, parsed, fileName);
     source.redraw();
+    toast(`Read ${parsed.forecast.values.length} slots for ${timeline(parsed.forecast).date}.`);
     onTaken();
   });
   const error = percentField(forecast.at("error_share"), "Forecast error", {

@@ -10,12 +10,17 @@ const utc = (offset) => (offset === "+00:00" ? "UTC" : `UTC${offset.replace("-",
 
 function offsetReader({ start, timezone }) {
   if (!timezone || /^[+-]/.test(timezone)) return () => timezone ?? offsetOf(start);
-  const format = new Intl.DateTimeFormat("en", { timeZone: timezone, timeZoneName: "longOffset" });
-  return (instant) => offsetOf(format.format(instant));
+  try {
+    const format = new Intl.DateTimeFormat("en", { timeZone: timezone, timeZoneName: "longOffset" });
+    return (instant) => offsetOf(format.format(instant));
+  } catch {
+    // The zone is newer than the browser. A plan's own slots do not depend on this.
+    return () => offsetOf(start);
+  }
 }
 
 /** A forecast's slots, as a plan's result gives them. */
-export function slotsOf(forecast) {
+function slotsOf(forecast) {
   const offsetAt = offsetReader(forecast);
   const edge = (slot) => {
     const instant = Date.parse(forecast.start) + slot * (forecast.slot_minutes ?? 60) * MINUTE_MS;

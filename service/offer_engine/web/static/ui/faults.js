@@ -7,6 +7,9 @@ const within = (field, path) =>
   field === path || field.startsWith(`${path}.`) || field.startsWith(`${path}[`);
 const controlOf = (holder) => holder.querySelector("input, select, textarea, button");
 
+// A message that starts with a file's or a column's name keeps its spelling.
+const asSentence = (message) => message.replace(/^[a-z](?=[a-z]* )/, (first) => first.toUpperCase());
+
 /** The innermost element that stands for the field. */
 function holderOf(area, field) {
   const holders = [...area.querySelectorAll("[data-field]")].filter((it) => within(field, it.dataset.field));
@@ -25,7 +28,7 @@ function withLabels(holder, message) {
 function mark(holder, fault) {
   // A field's label already says what its path would.
   const isOwn = holder.dataset.field === fault.field && holder.matches(".field");
-  const text = isOwn ? fault.message[0].toUpperCase() + fault.message.slice(1) : faultText(fault);
+  const text = isOwn ? asSentence(fault.message) : faultText(fault);
   const message = h("p", { class: "fault", id: newId() }, withLabels(holder, text));
   if (holder.matches(".field")) {
     const control = controlOf(holder);

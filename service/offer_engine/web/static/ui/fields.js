@@ -36,7 +36,9 @@ export function textField(
     control.setCustomValidity((place.value !== undefined && codec.fault(place.value)) || "");
   control.value = place.value === undefined ? "" : codec.write(place.value);
   control.addEventListener("input", () => {
-    place.value = control.value.trim() ? codec.read(control.value.trim()) : undefined;
+    // A list for each slot stays in the request when blank, so that it is refused and not defaulted.
+    const blank = rows ? [] : undefined;
+    place.value = control.value.trim() ? codec.read(control.value.trim()) : blank;
     check();
   });
   check();

@@ -27,12 +27,14 @@ export function jobForm(content, submits, ...extras) {
     }
   }
 
+  const onredrawn = () => form.querySelector(".fault") || fill(outcome);
+
   function oninput({ target }) {
     clearFaults(target.closest(".field") ?? target);
-    if (!form.querySelector(".fault")) fill(outcome);
+    onredrawn();
   }
 
   const bar = h("div", { class: "form-bar" }, actions(buttons, extras), outcome);
-  const form = h("form", { class: "stack", novalidate: true, onsubmit, oninput }, content, bar);
+  const form = h("form", { class: "stack", novalidate: true, onsubmit, oninput, onredrawn }, content, bar);
   return form;
 }

@@ -83,6 +83,12 @@ function warningsOf(rows, scale) {
   });
 }
 
+function timeLimitWarning(rows) {
+  const stopped = rows.filter((row) => row.optimality.stopped_by === "time_limit").length;
+  const message = `${stopped} of the ${rows.length} plans ran out of time, so they may save less than they could.`;
+  return stopped > 0 ? [{ message }] : [];
+}
+
 export function comparisonResult({ request, result }) {
   const { rows, currency } = result;
   const scales = [...new Set(rows.map((row) => row.discomfort_scale))].sort((one, other) => one - other);
@@ -94,7 +100,7 @@ export function comparisonResult({ request, result }) {
     figures(
       ...ranked.map((row) => [`${nameOf(row)} saves`, money(row.cost.savings, currency), proofLabel(row)]),
     ),
-    warningsNotice(warningsOf(rows, nearest)),
+    warningsNotice([...warningsOf(rows, nearest), ...timeLimitWarning(rows)]),
     notice(
       "info",
       nearest === 1

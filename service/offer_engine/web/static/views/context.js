@@ -5,6 +5,9 @@ import { MECHANISMS } from "../text/mechanisms.js";
 import { describeSlots, timeline } from "../text/times.js";
 import { tabs } from "../ui/blocks.js";
 
+// By plan id, so that a look back at the plan does not lose the way to its settlement.
+const lastAssignments = new Map();
+
 /** `{plan, assignment, day, signal}`, as far as the job has them. */
 export async function contextOf(kind, job, signal, fromPlan) {
   const { assignment_id: assignmentId } = job.request;
@@ -30,7 +33,8 @@ export function describeContext({ plan, day }, step) {
 /** `step` is the tab to mark: "plan", "compare", "stress", "assign" or "settle". */
 export function stepTabs({ plan, assignment }, step) {
   if (!plan?.result) return null;
-  const assignmentLink = assignment?.result && jobLink("assignments", assignment.id);
+  if (assignment?.result) lastAssignments.set(plan.id, jobLink("assignments", assignment.id));
+  const assignmentLink = lastAssignments.get(plan.id);
   const links = {
     plan: ["Plan", planLink(plan)],
     compare: ["Compare", `${planLink(plan)}/compare`],

@@ -3,7 +3,18 @@
 import { cancelJob, followJob, getJob, isActive, startJob } from "../api/jobs.js";
 import { editCopy } from "../editor/draft.js";
 import { moment } from "../text/times.js";
-import { actions, button, card, failureNotice, hint, moreOnDemand, notice, pageHead } from "../ui/blocks.js";
+import {
+  actions,
+  bullets,
+  button,
+  card,
+  failureNotice,
+  faultText,
+  hint,
+  moreOnDemand,
+  notice,
+  pageHead,
+} from "../ui/blocks.js";
 import { curlButton } from "../ui/curl-button.js";
 import { fill, h } from "../ui/dom.js";
 import { save } from "../ui/download.js";
@@ -24,6 +35,11 @@ function progressCard(kind, job) {
   return { element: card("In progress", lead, bar, message, actions(cancel)), update };
 }
 
+/** Below a form, the fields are marked, so their paths would only be noise. */
+function causesOf({ message, errors }, hasForm) {
+  return errors.length > 0 ? bullets(errors.map(hasForm ? (fault) => fault.message : faultText)) : message;
+}
+
 function outcome(kind, job, context) {
   const { name, result, form } = KINDS[kind];
   const again = form && (() => form(structuredClone(job.request), context));
@@ -32,7 +48,7 @@ function outcome(kind, job, context) {
   }
   return [
     job.status === "failed"
-      ? failureNotice(job.error, `This ${name.toLowerCase()} failed`)
+      ? notice("error", `This ${name.toLowerCase()} failed`, causesOf(job.error, Boolean(form)))
       : notice("info", `This ${name.toLowerCase()} was cancelled`, "It has no result."),
     again?.() ?? actions(button("Run it again", () => startJob(kind, job.request), { class: "primary" })),
   ];

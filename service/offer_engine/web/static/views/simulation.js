@@ -20,7 +20,7 @@ function story({ request, summary, result: { savings, currency, forecast_error_s
       {},
       `Simulated with ${count(summary.customers, "customer")}, a forecast error of ${percent(forecastError)}, `,
       `a baseline error of ${percent(request.baseline_error_share ?? 0)} `,
-      `and discomfort × ${number(request.discomfort_scale ?? 1)}.`,
+      `and discomfort\u00a0×\u00a0${number(request.discomfort_scale ?? 1)}.`,
     ),
   );
 }
