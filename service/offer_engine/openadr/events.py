@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 from datetime import UTC, datetime
-from decimal import Decimal
 
+from offer_engine.core.decimals import per_kwh
 from offer_engine.core.errors import InputError
 from offer_engine.customers.assignment_schema import AssignmentResult
 from offer_engine.customers.saved import check_assignment
@@ -92,12 +92,7 @@ def _event(
         payloadDescriptors=[descriptor],
         intervalPeriod=OpenAdrPeriod(start=first.start, duration=first.end - first.start),
         intervals=[
-            OpenAdrInterval(id=slot, payloads=[OpenAdrPrice(type="PRICE", values=[_per_kwh(rate)])])
+            OpenAdrInterval(id=slot, payloads=[OpenAdrPrice(type="PRICE", values=[float(per_kwh(rate))])])
             for slot, rate in enumerate(rates)
         ],
     )
-
-
-def _per_kwh(per_mwh: float) -> float:
-    """Moves the decimal point, so that 107.1 gives 0.1071, where dividing gives 0.10709999999999999."""
-    return float(Decimal(repr(per_mwh)).scaleb(-3))
