@@ -90,13 +90,14 @@ def add_job_routes(app: FastAPI, kind: Kind[Any, Any]) -> None:
     @routes.add(f"POST {path}/{{id}}/cancel", f"cancel_{name}", run, response_model=job)
     async def cancel(request: Request, id: Id) -> Response:
         """Stop a job, and free its worker. A job that has ended stays as it is."""
-        stored, ended = await service_of(request).database.write(store.cancel, name, id)
+        database, caller = service_of(request).database, caller_of(request)
+        if (await database.read(store.get_info, [name], id)).created_by != caller.id:
+            # The answer holds the whole job, so this would be a way to read any.
+            caller.require(read)
+        stored, ended = await database.write(store.cancel, name, id)
         if ended:
             log.info("job_ended", job_id=id, status="cancelled")
             observe_ending(name, "cancelled", None, {})
-        if stored.info.created_by != (caller := caller_of(request)).id and not ended:
-            # The answer holds the result, so this would be a way to read any job.
-            caller.require(read)
         return json_response(stored.json())
 
     @routes.add(f"DELETE {path}/{{id}}", f"delete_{name}", run, [409], status_code=204)

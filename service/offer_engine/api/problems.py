@@ -7,6 +7,7 @@ from typing import Any
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
 from starlette.exceptions import HTTPException
+from starlette.routing import Match
 from structlog.contextvars import get_contextvars
 
 from offer_engine.core.errors import InputError
@@ -91,7 +92,14 @@ def problem_for(error: Exception) -> Response:
 def answer_with_problems(app: FastAPI) -> None:
     """Replaces FastAPI's own answers. The outermost middleware answers for every other error."""
 
-    async def answer(_request: Request, error: Exception) -> Response:
+    async def answer(request: Request, error: Exception) -> Response:
+        if isinstance(error, HTTPException) and error.status_code == 405:
+            # Starlette names the methods of only the first route with this path.
+            routes = [route for route in app.routes if route.matches(request.scope)[0] != Match.NONE]
+            allowed = sorted({method for route in routes for method in getattr(route, "methods", ["GET"])})
+            return problem(
+                405, f"This path takes {' or '.join(allowed)}.", headers={"Allow": ", ".join(allowed)}
+            )
         return problem_for(error)
 
     for kind in (RequestValidationError, HTTPException):

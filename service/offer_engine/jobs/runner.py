@@ -149,12 +149,13 @@ class Runner:
 
     async def _record(self, attempt: Attempt, outcome: Success | Failure | None) -> Status | None:
         """Keeps the outcome through an outage of the database, for as long as this process lives."""
-        while True:
-            try:
+        with suppress(UnavailableError):
+            return await self._database.write(attempts.record, attempt, outcome)
+        log.warning("outcome_waits_for_database", job_id=attempt.job_id)
+        while not await wait_for(self._out_of_time, 0.5):
+            with suppress(UnavailableError):
                 return await self._database.write(attempts.record, attempt, outcome)
-            except UnavailableError:
-                if await wait_for(self._out_of_time, 0.5):
-                    raise
+        raise UnavailableError
 
     async def recover(self) -> None:
         """Queues again the jobs of processes that have stopped renewing their leases."""

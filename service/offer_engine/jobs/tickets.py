@@ -46,7 +46,7 @@ class TicketQueue:
             with _outages():
                 if self._worker_id is None:
                     self._worker_id = await self._manager.register_worker()
-                ticket = await self._manager.fetch_job(lanes, self._worker_id)
+                ticket = await self._manager.fetch_job(list(lanes), self._worker_id)
             yield str(ticket.task_kwargs["job_id"]) if ticket else None
         except BaseException:
             # Without its heartbeat, any ticket that the old registration holds is soon offered again.
