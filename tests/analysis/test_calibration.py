@@ -78,7 +78,6 @@ def test_intervals_cover_the_truth_about_95_times_in_100(distribution, pilots, m
     for _ in range(pilots):
         fit = fit_pilot(make_pilot(truth, distribution=distribution, rng=rng), distribution).fits[0]
         covered.append([p.low <= value <= p.high for p, value in zip(fit.parameters, truth, strict=True)])
-    print(distribution, np.mean(covered, axis=0))
     assert np.mean(covered, axis=0) == pytest.approx(0.95, abs=margin)
 
 

@@ -11,7 +11,7 @@ ROW = {"segment": "007", "shift_hours": 1.5, "discount": 12.25, "offered": 1200,
 
 def read(tmp_path, text, encoding="utf-8", options=None):
     (tmp_path / "pilot").write_text(text, encoding=encoding)
-    return [row.model_dump() for row in read_observations(tmp_path / "pilot", options)]
+    return [row.model_dump() for row in read_observations(tmp_path / "pilot", options)[0]]
 
 
 def test_a_spreadsheets_export_reads_like_plain_csv(tmp_path):
@@ -22,7 +22,7 @@ def test_a_spreadsheets_export_reads_like_plain_csv(tmp_path):
 @pytest.mark.parametrize("write", [pl.DataFrame.write_parquet, pl.DataFrame.write_excel])
 def test_parquet_and_workbooks(tmp_path, write):
     write(pl.DataFrame([ROW]), tmp_path / "pilot.data")
-    assert [row.model_dump() for row in read_observations(tmp_path / "pilot.data")] == [ROW]
+    assert [row.model_dump() for row in read_observations(tmp_path / "pilot.data")[0]] == [ROW]
 
 
 def test_a_name_that_was_guarded_against_spreadsheets_comes_back(tmp_path):

@@ -55,7 +55,9 @@ def test_calibrate_reads_a_table_or_a_request_alike(tmp_path):
     table, request = tmp_path / "pilot.csv", tmp_path / "pilot.json"
     table.write_text("\n".join(",".join(map(str, row)) for row in [rows[0], *map(dict.values, rows)]))
     request.write_text(json.dumps({"observations": rows}))
-    assert invoke("calibrate", table, "--json") == invoke("calibrate", request, "--json")
+    from_table, from_request = (json.loads(invoke("calibrate", path, "--json")) for path in (table, request))
+    assert "commas" in from_table["notes"][0]
+    assert from_table | {"notes": []} == from_request
     summary = invoke("calibrate", table)
     assert float(line_with(summary, "mean")[1]) == pytest.approx(6, rel=0.02)
     assert "'shops' is left out. Every offer had one discount level" in summary

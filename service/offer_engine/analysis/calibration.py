@@ -39,8 +39,9 @@ def calibrate(
     `observations_file` is the table that the request's `observations_file_id` names.
     """
     observations = request.observations or []
+    notes: list[str] = []
     if observations_file is not None:
-        observations = read_observations(observations_file, request.file_options)
+        observations, notes = read_observations(observations_file, request.file_options)
     groups = _by_segment(observations, "observations_file_id" if observations_file else "observations")
     fits = []
     for index, (name, rows) in enumerate(groups.items()):
@@ -52,7 +53,9 @@ def calibrate(
         for fit in fits
         if fit.identified
     ]
-    return CalibrationResult(segments=segments, fits=fits, warnings=list(_warnings(fits, observations)))
+    return CalibrationResult(
+        segments=segments, fits=fits, notes=notes, warnings=list(_warnings(fits, observations))
+    )
 
 
 def _by_segment(observations: Sequence[PilotObservation], field: str) -> dict[str, list[PilotObservation]]:

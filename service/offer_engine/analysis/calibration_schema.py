@@ -125,5 +125,7 @@ class CalibrationResult(Result):
     """The identified segments, ready for `population.segments` of a plan request."""
     fits: list[SegmentFit]
     """The fit of every segment, in the order of the observations."""
+    notes: list[str]
+    """What was detected, assumed and skipped in the file. Empty without one."""
     warnings: list[Notice]
     """Things to check before planning with the segments."""

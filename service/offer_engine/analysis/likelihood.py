@@ -20,8 +20,8 @@ HIGHEST = np.array([np.log(MAX_MONEY), MAX_EXPONENT, 0])
 THRESHOLD = float(chdtri(1, 0.05))
 """The rise in deviance at the ends of a 95 % interval."""
 
-_SHARPNESS = {"exponential": (0.0,), "uniform": (30.0, 1e3, 1e5)}
-"""Descent stalls on the uniform law's corner, so the corner is rounded, and sharpened in stages."""
+_SHARPNESS = {"exponential": (0.0,), "uniform": (1e3, 1e5)}
+"""Descent stalls on the uniform law's corner, so it is rounded; more rounding would hide local optima."""
 _MOST_STEPS, _MOST_PROBES = 200, 80
 _TINY = 1e-15
 

@@ -17,8 +17,10 @@ _COLUMNS = list(PilotObservation.model_fields)
 _MAX_BYTES = 64 * 2**20
 
 
-def read_observations(path: Path, options: TableOptions | None = None) -> list[PilotObservation]:
-    """Every row of the table. One that cannot be read is refused with its number, never skipped."""
+def read_observations(
+    path: Path, options: TableOptions | None = None
+) -> tuple[list[PilotObservation], list[str]]:
+    """Every row, and notes on what was detected. A bad row is refused with its number, never skipped."""
     with open_table(
         path, options, field="observations_file_id", expected=_COLUMNS, max_bytes=_MAX_BYTES
     ) as table:
@@ -41,9 +43,7 @@ def read_observations(path: Path, options: TableOptions | None = None) -> list[P
                     break
         if faults:
             raise InputError.of(faults[:MOST_FAULTS])
-        if not observations:
-            raise InputError("file", "has a header but no rows")
-    return observations
+    return observations, table.notes
 
 
 def _find_columns(table: Table) -> dict[str, Column]:

@@ -57,6 +57,8 @@ def calibrate(
 
 
 def _print_summary(result: CalibrationResult) -> None:
+    for note in result.notes:
+        print(f"note: {note}")
     for fit in result.fits:
         print(f"Segment {fit.segment}: {fit.accepted:,} of {fit.offered:,} offers accepted. {_goodness(fit)}")
         print_table(
@@ -67,7 +69,9 @@ def _print_summary(result: CalibrationResult) -> None:
             ),
         )
     if result.segments:
-        segments = ",\n".join(f"  {json.dumps(s.model_dump(exclude_unset=True))}" for s in result.segments)
+        segments = ",\n".join(
+            f"  {json.dumps(s.model_dump(exclude_unset=True), ensure_ascii=False)}" for s in result.segments
+        )
         print(f"For population.segments of a plan request:\n[\n{segments}\n]")
     for notice in result.warnings:
         print(f"warning: {notice.message}")
