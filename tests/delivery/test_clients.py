@@ -63,7 +63,7 @@ def test_the_python_client_plans_assigns_and_settles(generated, call):
     settlement = finish("settlement", models.SettlementRequest(assignment.id, [upload(bills.READINGS)]))
 
     [offer] = plan.result.offers
-    credit = Decimal(f"{offer.discount / 1000:.2f}") * assignment.result.groups.offer
+    credit = Decimal(f"{offer.discount / 1000 * 100:.2f}") * assignment.result.groups.offer
     totals = settlement.result.totals
     assert (totals.charge, Decimal(totals.credit)) == (bills.CHARGE, credit)
     assert credit > 0

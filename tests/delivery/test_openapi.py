@@ -23,7 +23,10 @@ def test_every_field_and_parameter_is_described_and_every_request_has_an_example
     operations = [operation for path in document["paths"].values() for operation in path.values()]
     parts = {f"{n}.{field}": part for n in schemas for field, part in schemas[n]["properties"].items()}
     parts |= {f"{o['operationId']} {p['name']}": p for o in operations for p in o.get("parameters", [])}
-    assert [name for name, part in parts.items() if not part.get("description")] == []
+    for name, part in parts.items():
+        # pydantic leaves out a description that only repeats that of the field's schema.
+        named = schemas.get(part.get("$ref", "").rpartition("/")[2], {})
+        assert part.get("description") or named.get("description"), name
     for operation in operations:
         for body in operation.get("requestBody", {}).get("content", {}).values():
             assert "example" in body or "examples" in body, operation["operationId"]

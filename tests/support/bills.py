@@ -1,4 +1,4 @@
-"""A small day that goes from plan to bill over HTTP: two hours, twenty customers, 1 kWh in each hour."""
+"""A small day that goes from plan to bill over HTTP: two hours, twenty customers, 100 kWh in each hour."""
 
 from tests.support.calls import succeed, upload
 from tests.support.days import make_request
@@ -7,9 +7,9 @@ CUSTOMERS = [f"{number:05}" for number in range(20)]
 PLAN = make_request("robust")
 ROSTER = "".join(f"{line}\n" for line in ["customer_id", *CUSTOMERS]).encode()
 READINGS = b"customer_id,start,kwh\n" + b"".join(
-    f"{customer},2024-06-03T0{hour}:00:00Z,1\n".encode() for customer in CUSTOMERS for hour in (0, 1)
+    f"{customer},2024-06-03T0{hour}:00:00Z,100\n".encode() for customer in CUSTOMERS for hour in (0, 1)
 )
-CHARGE = "4.40"
+CHARGE = "440.00"
 
 
 def assign(server, request=PLAN):
