@@ -13,7 +13,7 @@ SHARED = Path(__file__).parents[2] / "shared"
 
 
 def ontario_days() -> dict[str, Request]:
-    """The example day at four mean discomforts, and a winter day where the real cases lie beside the checkout."""
+    """The example day at four mean discomforts, and a winter day if the real cases are at hand."""
     days = {f"summer, mean {mean}": with_segments(example_request(), [mean]) for mean in (1, 3, 6, 10)}
     if (winter := SHARED / "cases" / "ontario-winter.json").exists():
         days["winter"] = json.loads(winter.read_text())["request"]

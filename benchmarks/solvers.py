@@ -57,7 +57,8 @@ def run(quick: bool) -> Iterator[Table]:
     # At 96 slots the peers' share of time would take most of an hour, so they get the first day only.
     contested = [key for key in runs if key[1] == 24 or key[2] == next(iter(days))]
     yield Table(
-        f"The paper's method, given {PERSONALIZED_FACTOR} times the engine's time ({BROADCAST_FACTOR} for broadcast)",
+        f"The paper's method, given {PERSONALIZED_FACTOR} times the engine's time "
+        f"({BROADCAST_FACTOR} for broadcast)",
         ["mechanism", "slots", "day", "its time, s", "its savings / engine's", "peak MiB"],
         [_paper_row(key, requests[key], runs[key], quick) for key in contested],
     )

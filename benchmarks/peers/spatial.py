@@ -1,4 +1,4 @@
-"""The personalized mechanisms with one segment and an exponential law, for SCIP's spatial branch and bound."""
+"""The personalized mechanisms with one segment and an exponential law, for SCIP."""
 
 from itertools import permutations
 

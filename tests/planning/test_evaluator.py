@@ -73,8 +73,9 @@ def test_rules_speak_on_the_customers_clock_per_kwh_and_unrounded():
     assert (billing.basis, billing.needs_customer_baseline) == ("shifted_energy", True)
     assert billing.rules[0].start.isoformat() == "2011-06-06T01:00:00-05:00"
     assert billing.rules[0].text == (
-        "Electricity that you would use between 01:00 and 02:00 on 6 June 2011 but use between 02:00 and 03:00 "
-        "on 6 June 2011 instead earns a discount of 0.0000123456789 CAD per kWh on the usual rate of 0.11."
+        "Electricity that you would use between 01:00 and 02:00 on 6 June 2011 "
+        "but use between 02:00 and 03:00 on 6 June 2011 instead "
+        "earns a discount of 0.0000123456789 CAD per kWh on the usual rate of 0.11."
     )
 
 

@@ -30,6 +30,11 @@ class Search:
         return self.time_limit_seconds - self.elapsed_seconds
 
     @property
+    def time_share(self) -> float:
+        """The part of the time limit that is used, at most 1."""
+        return min(self.elapsed_seconds / self.time_limit_seconds, 1.0)
+
+    @property
     def expired(self) -> bool:
         return self.remaining_seconds <= 0
 

@@ -24,8 +24,10 @@ class SupplyCost:
 
     def cost(self, load_mwh: Floats) -> Floats:
         """Expected cost of each slot, for loads of shape (..., slots)."""
-        excess, z = self._excess(load_mwh)
-        above = excess * ndtr(z) + self.error_mwh[:, None] * _normal_density(z)
+        above = np.maximum(load_mwh[..., None] - self.edges_mwh, 0)
+        if self.error_mwh.any():
+            excess, z = self._excess(load_mwh)
+            above = excess * ndtr(z) + self.error_mwh[:, None] * _normal_density(z)
         return self.first_price * load_mwh + (self.jumps * above).sum(axis=-1)
 
     def marginal(self, load_mwh: Floats) -> Floats:

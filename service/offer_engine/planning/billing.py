@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import datetime
-from functools import cache
+from itertools import pairwise
 
 from offer_engine.core.decimals import as_decimal, per_kwh
 from offer_engine.planning.request import PlanRequest
@@ -19,21 +19,23 @@ def rate_after(flat_rate: float, discount: float) -> float:
     return float(as_decimal(flat_rate) - as_decimal(discount))
 
 
-def billing_for(request: PlanRequest, origins: dict[RuleKey, Sequence[int]]) -> Billing:
+def billing_for(
+    request: PlanRequest, edges: list[datetime], origins: dict[RuleKey, Sequence[int]]
+) -> Billing:
     """One rule for each key, in order. `origins` holds the slots that its offers take load from."""
-    tariff, edges = request.tariff, request.forecast.slot_edges()
+    tariff = request.tariff
     on_moved_energy = request.mechanism in ("base", "optimized")
-    customer_edges = request.forecast.slot_edges(request.customer_clock)
-    period = cache(lambda slot: _period(customer_edges, slot))
+    period = _periods(request.forecast.slot_edges(request.customer_clock) if tariff.timezone else edges)
+    per_unit = f"{tariff.currency} per kWh on the usual rate of {per_kwh(tariff.flat_rate)}"
     rules = []
     for number, ((segment, slot, discount), sources) in enumerate(origins.items(), start=1):
         rate = rate_after(tariff.flat_rate, discount)
         if not on_moved_energy:
-            energy = f"All electricity that you use {period(slot)}"
+            energy = f"All electricity that you use {period[slot]}"
         elif len(sources) == 1:
-            energy = f"Electricity that you would use {period(sources[0])} but use {period(slot)} instead"
+            energy = f"Electricity that you would use {period[sources[0]]} but use {period[slot]} instead"
         else:
-            energy = f"Electricity that you move from the times in your offer and use {period(slot)}"
+            energy = f"Electricity that you move from the times in your offer and use {period[slot]}"
         rules.append(
             BillingRule(
                 id=f"rule-{number}",
@@ -43,8 +45,7 @@ def billing_for(request: PlanRequest, origins: dict[RuleKey, Sequence[int]]) -> 
                 end=edges[slot + 1],
                 discount=discount,
                 rate=rate,
-                text=f"{energy} earns a discount of {per_kwh(discount)} {tariff.currency} per kWh "
-                f"on the usual rate of {per_kwh(tariff.flat_rate)}.",
+                text=f"{energy} earns a discount of {per_kwh(discount)} {per_unit}.",
             )
         )
     return Billing(
@@ -55,17 +56,14 @@ def billing_for(request: PlanRequest, origins: dict[RuleKey, Sequence[int]]) -> 
     )
 
 
-def _period(edges: list[datetime], slot: int) -> str:
-    """A slot in words. Where the clocks change within the plan, each time carries its offset."""
-    start, end = edges[slot], edges[slot + 1]
+def _periods(edges: list[datetime]) -> list[str]:
+    """Each slot in words. Where the clocks change within the plan, each time carries its offset."""
     clocks_change = len({edge.utcoffset() for edge in edges}) > 1
-    since, until = (
-        f"{time:%H:%M}" + (f" ({time.tzname()})" if clocks_change else "") for time in (start, end)
-    )
-    if end.date() == start.date() or (f"{end:%H:%M}" == "00:00" != f"{start:%H:%M}"):
-        return f"between {since} and {until} on {_date(start)}"
-    return f"between {since} on {_date(start)} and {until} on {_date(end)}"
-
-
-def _date(time: datetime) -> str:
-    return f"{time.day} {_MONTHS[time.month - 1]} {time.year}"
+    times = [f"{e.hour:02}:{e.minute:02}" + (f" ({e.tzname()})" if clocks_change else "") for e in edges]
+    dates = [f"{edge.day} {_MONTHS[edge.month - 1]} {edge.year}" for edge in edges]
+    return [
+        f"between {since} and {until} on {first}"
+        if first == last or (until.startswith("00:00") and not since.startswith("00:00"))
+        else f"between {since} on {first} and {until} on {last}"
+        for (since, first), (until, last) in pairwise(zip(times, dates, strict=True))
+    ]

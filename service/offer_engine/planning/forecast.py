@@ -63,7 +63,7 @@ class Forecast(Request):
         clock, first = clock or self.clock, self.start.astimezone(UTC)
         step = timedelta(minutes=self.slot_minutes)
         edges = ((first + slot * step).astimezone(clock) for slot in range(len(self.values) + 1))
-        return [edge.replace(tzinfo=_fixed(edge), fold=0) for edge in edges]
+        return [edge.astimezone(_fixed(edge)) for edge in edges]
 
 
 def _fixed(instant: datetime) -> timezone:

@@ -22,7 +22,7 @@ def request_notices(request: DayRequest, day: Day) -> Iterator[Notice]:
     flat_rate, supply = request.tariff.flat_rate, day.supply
     top_prices = supply.first_price + supply.jumps.sum(axis=1)
     dearest = float(max(np.abs(supply.first_price).max(), np.abs(top_prices).max()))
-    typical = float(np.median(supply.marginal(day.load_mwh)))
+    typical = float(np.sort(supply.marginal(day.load_mwh))[day.slots // 2])
     if flat_rate < _LEAST_LIKELY_RATE or flat_rate * _SLIP < typical:
         yield Notice(
             code="flat_rate_unit",
@@ -101,5 +101,5 @@ def offer_notices(day: Day, offers: Offers) -> Iterator[Notice]:
     if count := int((too_far & (offers.from_slot != ANY_SLOT)).sum()):
         yield Notice(
             code="offer_out_of_reach",
-            message=f"{count:,} of the offers ask for a move longer than max_shift_hours, so they move nothing.",
+            message=f"{count:,} of the offers reach past max_shift_hours, so they move nothing.",
         )

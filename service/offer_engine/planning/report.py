@@ -1,7 +1,7 @@
 """From offers or prices to the result. Each figure is their exact evaluation, never a solver's."""
 
 from collections import defaultdict
-from dataclasses import astuple
+from datetime import datetime
 from itertools import pairwise
 
 import numpy as np
@@ -35,21 +35,22 @@ def report(
     proof: tuple[Solution[Offers] | Solution[Floats], float] | None = None,
 ) -> PlanResult:
     """The result for a `decision`. `proof` is the solution that it came from, and the seconds that took."""
+    edges = request.forecast.slot_edges()
     offers: list[Offer] = []
     prices: list[SlotPrice] = []
     if isinstance(decision, Offers):
         cost = cost_of(day, outcome := evaluate_offers(day, decision), dictatorial)
-        offers, billing = _describe_offers(request, day, decision)
+        offers, billing = _describe_offers(request, edges, day, decision)
         notices = offer_notices(day, decision)
     else:
         cost = cost_of(day, outcome := evaluate_prices(day, decision), dictatorial)
-        prices, billing = _describe_prices(request, decision)
+        prices, billing = _describe_prices(request, edges, decision)
         notices = price_notices(day, decision, cost)
     optimality = _optimality(day, cost, *proof, request.solver.gap) if proof else None
     return PlanResult(
         mechanism=request.mechanism,
         currency=request.tariff.currency,
-        slots=[Slot(start=start, end=end) for start, end in pairwise(request.forecast.slot_edges())],
+        slots=[Slot(start=start, end=end) for start, end in pairwise(edges)],
         offers=offers,
         prices=prices,
         billing=billing,
@@ -99,18 +100,27 @@ def _at_most(day: Day, bound: float, total: float) -> float:
     return min(bound, total)
 
 
-def _describe_offers(request: PlanRequest, day: Day, offers: Offers) -> tuple[list[Offer], Billing]:
+def _describe_offers(
+    request: PlanRequest, edges: list[datetime], day: Day, offers: Offers
+) -> tuple[list[Offer], Billing]:
     offered, shifted, _ = respond(day, offers)
     accepted = np.divide(shifted, offered, out=np.zeros(len(offers)), where=offered > 0).clip(max=1)
     order = np.lexsort((offers.to_slot, offers.from_slot, offers.segment))
-    rows = list(
-        zip(*(column[order].tolist() for column in (*astuple(offers), accepted, shifted)), strict=True)
+    columns = (
+        offers.segment,
+        offers.from_slot,
+        offers.to_slot,
+        offers.fraction,
+        offers.discount,
+        accepted,
+        shifted,
     )
+    rows = list(zip(*(column[order].tolist() for column in columns), strict=True))
     origins: dict[RuleKey, list[int]] = defaultdict(list)
     for segment, from_slot, to_slot, _, discount, _, _ in rows:
         origins[segment, to_slot, discount].append(from_slot)
     keys = sorted(origins)
-    billing = billing_for(request, {key: origins[key] for key in keys})
+    billing = billing_for(request, edges, {key: origins[key] for key in keys})
     rule_of = dict(zip(keys, billing.rules, strict=True))
     described = []
     for number, (segment, from_slot, to_slot, fraction, discount, acceptance, moved) in enumerate(rows, 1):
@@ -131,7 +141,9 @@ def _describe_offers(request: PlanRequest, day: Day, offers: Offers) -> tuple[li
     return described, billing
 
 
-def _describe_prices(request: PlanRequest, discounts: Floats) -> tuple[list[SlotPrice], Billing]:
+def _describe_prices(
+    request: PlanRequest, edges: list[datetime], discounts: Floats
+) -> tuple[list[SlotPrice], Billing]:
     prices = [
         SlotPrice(slot=slot, discount=discount, rate=rate_after(request.tariff.flat_rate, discount))
         for slot, discount in enumerate(discounts.tolist())
@@ -140,4 +152,4 @@ def _describe_prices(request: PlanRequest, discounts: Floats) -> tuple[list[Slot
     keys = [
         (segment, price.slot, price.discount) for segment in segments for price in prices if price.discount
     ]
-    return prices, billing_for(request, dict.fromkeys(keys, ()))
+    return prices, billing_for(request, edges, dict.fromkeys(keys, ()))

@@ -122,5 +122,4 @@ class Generator:
 
     def _report(self) -> None:
         share = max(0.0, -self.best_cost) / self.most_savings
-        done = self.search.elapsed_seconds / self.search.time_limit_seconds
-        self.search.progress(min(done, 1.0), f"Found at least {share:.2%} of the possible savings")
+        self.search.progress(self.search.time_share, f"Found at least {share:.2%} of the possible savings")

@@ -51,7 +51,20 @@ def price(
         if high == 0:
             discount, worth, floor, curvature = 0.0, 0.0, 0.0, np.inf
         elif end - first == 1 and menu.wasted_mwh[candidate] == 0:
-            discount, worth, curvature = _price_one_move(menu, laws, first, gain, low, high, step)
+            rate, discount = menu.rate[first], low
+            if rate > 0:
+                discount = (
+                    _exponential_vertex(rate * max(gain, 0.0), rate * quotes.discount[candidate]) / rate
+                )
+            if low < discount < high and not step:
+                # The vertex's own equation gives the acceptance without another exponential.
+                odds = rate * (gain - discount)
+                staying = menu.movable_mwh[first] / (1 + odds)
+                worth, curvature = (discount - gain) * odds * staying, rate * (2 + odds) * staying
+            else:
+                discount, worth, curvature = _price_one_move(
+                    menu, laws, first, gain, low, discount, high, step
+                )
             floor = worth
         else:
             discount = min(max(quotes.discount[candidate], low), high)
@@ -67,21 +80,17 @@ def price(
 
 @lean_kernel
 def _price_one_move(
-    menu: Menu, laws: Laws, move: int, gain: float, low: float, high: float, step: float
+    menu: Menu, laws: Laws, move: int, gain: float, low: float, vertex: float, high: float, step: float
 ) -> tuple[float, float, float]:
-    """Closed forms. The worth has one minimum for the exponential law, and one on each piece of a table."""
+    """Closed forms. The worth has one minimum on each piece of a table, or one at the exponential `vertex`."""
     rate, law, weight = menu.rate[move], menu.law[move], menu.weight[move]
     best, best_worth, best_curvature = low, np.inf, np.inf
-    for piece in range(1 if rate > 0 else max(laws.knots[law] - 1, 1)):
+    for piece in range(max(laws.knots[law] - 1, 1)):
         left, right = low, high
-        if rate > 0:
-            vertex = _exponential_vertex(rate * max(gain, 0.0)) / rate
-        elif piece + 1 < laws.knots[law]:
+        if piece + 1 < laws.knots[law]:
             left, right = laws.discomforts[law, piece] * weight, laws.discomforts[law, piece + 1] * weight
             rise = laws.shares[law, piece + 1] - laws.shares[law, piece]
             vertex = (gain + left - laws.shares[law, piece] * (right - left) / rise) / 2 if rise > 0 else left
-        else:
-            vertex = low
         inside = min(max(min(max(vertex, left), right), low), high)
         for side in range(2 if step else 1):
             discount = min(max((math.floor(inside / step) + side) * step, low), high) if step else inside
@@ -93,16 +102,18 @@ def _price_one_move(
 
 
 @lean_kernel
-def _exponential_vertex(scaled_gain: float) -> float:
+def _exponential_vertex(scaled_gain: float, guess: float) -> float:
     """The root of `exp(x) - 1 + x = scaled_gain`, by Halley's method. It is `rate * discount`."""
     if scaled_gain < 1e-4:
         return scaled_gain / 2 * (1 - scaled_gain / 8 * (1 - scaled_gain / 12))
     x = scaled_gain / (2 + scaled_gain / 4) if scaled_gain < 5 else math.log(scaled_gain)
+    if abs(guess - x) < 0.2 * min(x, 2.0):
+        x = guess
     for _ in range(8):
         power = math.exp(x)
         newton = (power - 1 + x - scaled_gain) / (power + 1)
         x -= newton / (1 - newton * power / (2 * power + 2))
-        if abs(newton) < 1e-4 * x:
+        if abs(newton) < 1e-4 * min(x, 1.0):
             break
     return x
 
