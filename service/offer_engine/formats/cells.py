@@ -1,6 +1,7 @@
 """A file's cells before any of them is known to be a header, and what a cell looks like."""
 
 import re
+import unicodedata
 from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Literal
@@ -15,12 +16,15 @@ ROW = "row"
 HEAD_ROWS = MAX_HEADER_ROW + 50
 TAIL_ROWS = 50
 MAX_COLUMNS = 2000
+MAX_NAME_LENGTH = 300
 PADDING = " \t\r\n\x00\x1a\xa0\u2007\u2009\u200b\u202f\u3000\ufeff"
 
 Kind = Literal["empty", "missing", "number", "time", "text"]
 
-_MISSING = re.compile(r"[-–—.?*]+|n[/.]?[ade]\.?|nan|null|none|nil|missing|#.{2,12}[!?]|#n/?[av]")
-_NUMBER = re.compile(r"[-+−(]?(\d{1,3}([ \xa0\u202f'’]\d{3})+|[.,]?\d)[\d.,]*(e[-+]?\d+)?[-)]?")
+_MISSING = re.compile(
+    r"[-–—.?*]+|n[/.]?[ade]\.?|nan|-?inf(inity)?|null|none|nil|missing|#.{2,12}[!?]|#n/?[av]"
+)
+_NUMBER = re.compile(r"[-+−(]?(\d{1,3}([ '’]\d{3})+|[.,]?\d)[\d.,]*(e[-+]?\d+)?[-)]?")
 _TIME = re.compile(r"\d{1,2}(:\d\d|h\d\d| ?[ap]\.?m\b|(\.\d\d)? ?[-–] ?\d{1,2}\b)[^;|\t,]*")
 _DATED = re.compile(rf"([^\W\d]+\.?,? )?({DATE})([t:_]|,? )?[^;|\t,]{{0,60}}")
 
@@ -30,7 +34,7 @@ class Grid:
     """A sheet or a text file."""
 
     cells: pl.LazyFrame
-    """`ROW`, then text columns named by `key`. Cells are trimmed, empty ones null, and empty rows left out."""
+    """`ROW`, then text columns named by `key`. They are as `trimmed` leaves them."""
     head: list[list[str]]
     """The first rows, with the empty ones."""
     tail: dict[int, list[str]]
@@ -70,4 +74,4 @@ def kind_of(cell: str | None) -> Kind:
     """What a trimmed cell looks like. `missing` is a mark such as N/A."""
     if not cell:
         return "empty"
-    return "text" if len(cell) > 100 else _kind_of_short(cell.lower())
+    return "text" if len(cell) > 100 else _kind_of_short(unicodedata.normalize("NFKC", cell).lower())

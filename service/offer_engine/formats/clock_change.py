@@ -22,10 +22,12 @@ def settle_starts(entries: list[Entry], day: CalendarDay, step: int, notes: list
     entries = _without_placeholders(entries, day, notes)
     if ignores_change(entries, day, step):
         raise _wrong_clock(entries, day)
+    if not entries:
+        raise InputError("date", f"the file has no values for {day.date}")
     for entry in entries:
         if entry.start is None:
             raise InputError("timezone", f"{entry} is a time that the clock skips; {_standard_time(day)}")
-        if not day.edges[0] <= entry.start < day.edges[1]:
+        if not day.holds(entry.start):
             slots = f"{day.seconds // step} slots of {step / 60:g} minutes"
             raise InputError("file", f"{entry} lies outside {day.date}, which has {slots}; check `timezone`")
     return entries
@@ -74,8 +76,8 @@ def _split_repeated_hour(entries: list[Entry], day: CalendarDay, notes: list[str
         else:
             raise InputError(
                 "file",
-                f"{pair[0]} and row {pair[1].row} fall in the hour that {day.date} repeats, and in an unsorted "
-                "file nothing tells which is first; sort the rows by time, or add UTC offsets",
+                f"{pair[0]} and row {pair[1].row} fall in the hour that {day.date} repeats, and in an "
+                "unsorted file nothing tells which is first; sort the rows by time, or add UTC offsets",
             )
         early, late = pair[::-1] if backwards else pair
         early.start, late.start = early.first, late.second
@@ -88,10 +90,9 @@ def _without_placeholders(entries: list[Entry], day: CalendarDay, notes: list[st
     filled = Counter(entry.start for entry in entries if entry.value)
     kept, spare = [], []
     for entry in entries:
-        outside = entry.start is None or not day.edges[0] <= entry.start < day.edges[1]
         doubles = filled[entry.start] and (day.gain < 0 or (entry.rank and not day.gain))
         blank = entry.value == 0 or (entry.value is None and not any(map(str.isdigit, entry.text or "")))
-        (spare if blank and (outside or doubles) else kept).append(entry)
+        (spare if blank and (doubles or not day.holds(entry.start)) else kept).append(entry)
     if spare and day.gain:
         rows = rows_named([entry.row for entry in spare])
         notes.append(f"Skipped the blank or zero values of the hour that does not exist, in {rows}.")
@@ -110,10 +111,11 @@ def ignores_change(entries: list[Entry], day: CalendarDay, step: int) -> bool:
 
 def _wrong_clock(entries: list[Entry], day: CalendarDay) -> InputError:
     other = "leave the skipped hour blank" if day.gain < 0 else "add the rows of the repeated hour"
+    rows = rows_named([entry.row for entry in entries])
     return InputError(
         "timezone",
-        f"{day.date} has {day.seconds / 3600:g} hours in {day.zone}, but the file has {len(entries)} values for "
-        f"24 hours, in {rows_named([entry.row for entry in entries])}; {_standard_time(day)}; if not, {other}",
+        f"{day.date} has {day.seconds / 3600:g} hours in {day.zone}, but the file has {len(entries)} values "
+        f"for 24 hours, in {rows}; {_standard_time(day)}; if not, {other}",
     )
 
 

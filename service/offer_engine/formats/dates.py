@@ -9,7 +9,7 @@ from offer_engine.core.schema import FIRST_YEAR, LAST_YEAR
 from offer_engine.formats.table_schema import DateOrder
 from offer_engine.formats.wording import quote
 
-# How the months begin in English, German, French, Spanish, Italian, Portuguese, Dutch and the Nordic languages.
+# How months begin in English, German, French, Spanish, Italian, Portuguese, Dutch and Scandinavian.
 _MONTH_STARTS = (
     "jan|jän|ene|gen",
     "feb|fév|fev",
@@ -30,7 +30,8 @@ _YEAR = r"(?:[0-9]{4}|[0-9]{2})"
 
 DATE = "|".join(
     [
-        r"[0-9]{4}(?:-[0-9]{1,2}-|/[0-9]{1,2}/|\. ?[0-9]{1,2}\. ?|[年년] ?[0-9]{1,2}[月월] ?)[0-9]{1,2}[日일.]?",
+        r"[0-9]{4}(?:-[0-9]{1,2}-|/[0-9]{1,2}/|\. ?[0-9]{1,2}\. ?)[0-9]{1,2}\.?",
+        r"[0-9]{4}[年년] ?[0-9]{1,2}[月월] ?[0-9]{1,2}[日일]?",
         rf"[0-9]{{1,2}}(?:-[0-9]{{1,2}}-|/[0-9]{{1,2}}/|\. ?[0-9]{{1,2}}\. ?){_YEAR}",
         rf"[0-9]{{4}}[-/ ]{_MONTH}[-/ ][0-9]{{1,2}}",
         rf"{_DAY}\.?[-/ ]?(?:de )?{_MONTH},?[-/ ]?(?:de )?{_YEAR}",

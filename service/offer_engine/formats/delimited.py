@@ -9,9 +9,9 @@ from typing import TextIO
 import polars as pl
 
 from offer_engine.core.errors import InputError
-from offer_engine.formats.cells import MAX_COLUMNS, ROW, TAIL_ROWS, Grid, key, trimmed
+from offer_engine.formats.cells import MAX_COLUMNS, PADDING, ROW, TAIL_ROWS, Grid, key, trimmed
 from offer_engine.formats.separator import NONE, find_separator, split_rows, usual_cells
-from offer_engine.formats.survey import MAX_ROW_BYTES, survey
+from offer_engine.formats.survey import LONG_ROW, MAX_ROW_BYTES, survey
 from offer_engine.formats.unpack import SUPPORTED
 
 _START_CHARACTERS = 2**20
@@ -25,13 +25,23 @@ _PADDED_QUOTE = re.compile(r'(?<=")[ ]+(?=[,;|\t]|\r?$)')
 def read_delimited(path: Path, spare: Path) -> Grid:
     """The cells of a UTF-8 file. One that bends the rules of CSV is first written again, at `spare`."""
     start = _start(path)
-    if not start.strip():
+    if not start.strip(PADDING + ",;|"):
         raise InputError("file", "is empty" if len(start) < _START_CHARACTERS else "starts with no text")
     for pattern, name in _NOT_TABLES.items():
         if re.match(pattern, start.lstrip(), re.IGNORECASE):
             raise InputError("file", f"holds {name}, not a table; {SUPPORTED}")
     separator = find_separator(start)
     head = split_rows(start, separator)
+    if (
+        separator == NONE
+        and len(head) > 1
+        and all(re.search('[,;\t]"[^"]*"', "".join(row)) for row in head[:2])
+    ):
+        raise InputError(
+            "file",
+            "has each row inside one pair of quotes, as when a spreadsheet has opened it into one column; "
+            "use the original file",
+        )
     # polars would unpack a file that starts like a zlib stream.
     regular = separator != " " and not start.startswith(("x^", "x\x01"))
     found = survey(path, separator, usual_cells(head)[0]) if regular else None
@@ -40,7 +50,7 @@ def read_delimited(path: Path, spare: Path) -> Grid:
         head = split_rows(_start(path), separator)
         found = survey(path, separator, usual_cells(head)[0])
     if found is None:
-        raise InputError("file", "has a row longer than the limit of 1 MiB")
+        raise InputError("file", f"one of its rows {LONG_ROW}")
     if found.widest > MAX_COLUMNS:
         raise InputError("file", f"has a row of {found.widest:,} cells, but the limit is {MAX_COLUMNS:,}")
     cells = pl.scan_csv(
@@ -93,5 +103,5 @@ def _rewrite(path: Path, target: Path, separator: str) -> Path:
 def _lines(source: TextIO, separator: str) -> Iterator[str]:
     while line := source.readline(MAX_ROW_BYTES):
         if len(line) == MAX_ROW_BYTES:
-            raise InputError("file", "has a row longer than the limit of 1 MiB")
+            raise InputError("file", f"one of its rows {LONG_ROW}")
         yield line.strip() + "\n" if separator == " " else _PADDED_QUOTE.sub("", line)

@@ -20,12 +20,21 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+_LATIN_PAGES = ("cp1252", "cp1250", "iso8859_2", "cp1254", "cp1257", "cp850", "mac_roman")
 _PAGES = (
-    *("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257"),
-    *("cp932", "gb18030", "cp949", "cp950", "cp874", "iso8859_2", "cp850", "mac_roman"),
+    *_LATIN_PAGES,
+    "cp1251",
+    "cp1253",
+    "cp1255",
+    "cp1256",
+    "cp932",
+    "gb18030",
+    "cp949",
+    "cp950",
+    "cp874",
 )
-# What no Western text holds: a run of accented letters, or a sign in the middle of a word.
-_NOT_WESTERN = re.compile(r"[^\x00-\x7f\xa0]{3}|[^\W\d_][¡-¬®-³¶¸-¿×÷†‡ˆ‰‹›˜ƒ‚„][^\W\d_]|[a-z][À-Þ][a-z]")
+_SIGN_IN_WORD = re.compile(r"[^\W\d_][\x80-\x9f¡-¬®-³¶¸-¿×÷†‡ˆ‰‹›˜ƒ‚„][^\W\d_]|[a-z][À-Þ][a-z]")
+_NOT_WESTERN = re.compile(rf"[^\x00-\x7f\xa0]{{3}}|{_SIGN_IN_WORD.pattern}")
 _TELLTALES = {"cp932": "万kW", "gb18030": "负荷", "cp949": "수요", "cp950": "負載", "cp1251": "Вт"}
 _STRAY = "offer_engine.stray_bytes"
 
@@ -105,8 +114,15 @@ def _code_page(sample: bytes, hints: Sequence[str]) -> str:
         if telltale in readings.get(page, ""):
             return page
     # Figures drown the few words that the detector goes by.
-    prose = b" ".join(dict.fromkeys(re.findall(rb"[^\x00-\x2f:;]*[\x80-\xff][^\x00-\x2f:;]*", sample)))
-    best = from_bytes(prose, cp_isolation=list(readings)).best() if readings else None
+    prose = b" ".join(
+        word for word in dict.fromkeys(re.split(rb"[\x00-\x2f:;]", sample)) if not word.isascii()
+    )
+    pages = list(readings)
+    if len(re.findall(rb"[A-Za-z]", prose)) > 1.5 * len(re.findall(rb"[\x80-\xff]", prose)):
+        # The odd bytes stand within Latin words, so they are letters.
+        latin = (page for page in _LATIN_PAGES if page in readings)
+        pages = [page for page in latin if not _SIGN_IN_WORD.search(readings[page])][:1] or pages
+    best = from_bytes(prose, cp_isolation=pages).best() if pages else None
     if best is None:
         raise InputError("encoding", "the text is in no known encoding; give `encoding`, or save it as UTF-8")
     return best.encoding

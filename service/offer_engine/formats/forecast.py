@@ -8,7 +8,7 @@ from offer_engine.core.errors import InputError
 from offer_engine.formats.forecast_file import ForecastFile
 from offer_engine.formats.forecast_schema import MAX_FORECAST_BYTES, ForecastOptions, ParsedForecast
 from offer_engine.formats.reader import open_table
-from offer_engine.formats.reshape import conditions
+from offer_engine.formats.where import conditions
 from offer_engine.planning.forecast import Forecast
 
 

@@ -10,16 +10,19 @@ from offer_engine.core.clock import parse_zone
 from offer_engine.core.errors import InputError
 from offer_engine.formats.cells import ROW
 from offer_engine.formats.clock_change import ignores_change, settle_starts
-from offer_engine.formats.day_values import bare_step, to_forecast
+from offer_engine.formats.day_values import spread_evenly, to_forecast
 from offer_engine.formats.forecast_schema import ForecastOptions
 from offer_engine.formats.load_column import choose_load, is_other_quantity
-from offer_engine.formats.reshape import keep_where, move_units_to_headers, unfold
+from offer_engine.formats.reshape import move_units_to_headers, unfold
 from offer_engine.formats.slots import CalendarDay, Entry, RepeatedSlotError, place
-from offer_engine.formats.table import Column, Table
-from offer_engine.formats.time_columns import choose_layout, classify
-from offer_engine.formats.timeline import Timeline, day_of
+from offer_engine.formats.stamps import day_of
+from offer_engine.formats.table import Table
+from offer_engine.formats.time_columns import choose_layout
+from offer_engine.formats.time_roles import classify, refuse_unread_times
+from offer_engine.formats.timeline import Timeline
 from offer_engine.formats.units import find_unit
-from offer_engine.formats.wording import quote, quoted, rows_named
+from offer_engine.formats.where import keep_where, suggest_where
+from offer_engine.formats.wording import quote, rows_named
 from offer_engine.planning.forecast import Forecast
 
 _MOST_ROWS_A_DAY = 3000
@@ -42,7 +45,7 @@ class ForecastFile:
         self._load = load or choose_load(table, [each.column for each in times])
         self._table, self._cells, self.notes = table, table.rows.collect(), table.notes
         if self._layout.clock is None:
-            self._refuse_unread_times()
+            refuse_unread_times(table, [self._load, *self._layout.columns])
         self._timeline = Timeline(table, self._layout, options, self._zone)
         self.notes.append(f"The load is {self._load}.")
         if is_other_quantity(self._load.name):
@@ -82,16 +85,17 @@ class ForecastFile:
                 raise RepeatedSlotError("file", f"{when} has {rows.height:,} rows, over one for each minute")
             entries = self._entries(rows)
             self._refuse_ragged(entries)
-            step = self._step(rows, entries, day, notes)
             if self._layout.clock:
-                entries = settle_starts(entries, day, step, notes)
-            entries = place(entries, day, step)
+                step = self._step(rows, entries, day, notes)
+                slots = place(settle_starts(entries, day, step, notes), day, step)
+            else:
+                slots = spread_evenly(entries, day, self._options.slot_minutes)
         except RepeatedSlotError as error:
             raise self._told_apart(rows, error.errors[0].message) from None
         except InputError as error:
             field, message = error.errors[0]
             raise InputError(field, message + self._unread_hint(rows[ROW])) from None
-        return to_forecast(entries, day, self._load, self._unit, self._options, notes), notes
+        return to_forecast(slots, day, self._load, self._unit, self._options, notes), notes
 
     def _entries(self, rows: pl.DataFrame) -> list[Entry]:
         return [Entry(*row) for row in rows.select(each.name for each in fields(Entry)).iter_rows()]
@@ -101,8 +105,6 @@ class ForecastFile:
         return str(first) if first == last else f"{first} to {last}"
 
     def _step(self, rows: pl.DataFrame, entries: list[Entry], day: CalendarDay, notes: list[str]) -> int:
-        if self._layout.clock is None:
-            return bare_step(entries, day, self._options.slot_minutes)
         step = rows["step"][0]
         if step is None and rows.height > 1:
             raise RepeatedSlotError("file", f"{rows_named(rows[ROW].to_list())} all have the same time")
@@ -112,16 +114,19 @@ class ForecastFile:
             raise InputError(
                 "file", f"has rows {step} s apart from {entries[0]}; slots must be whole minutes"
             )
-        beside = [self._runs.get(day.date + timedelta(days)) for days in (-1, 1)]
-        others = [self._rows["step"][run[0]] for run in beside if run and run[1] > 2]
-        if others and step not in others:
-            cause = f"rows are {step // 60} minutes apart on {day.date}, but {others[0] / 60:g} on the day beside it"
-            if step > max(others) and entries[0].length is None:
-                raise InputError(
-                    "file", f"has mixed step lengths from {entries[0]}: {cause}; add the missing rows"
-                )
-            notes.append(f"The step changes: {cause}.")
+        self._compare_with_neighbours(step, entries[0], day, notes)
         return step
+
+    def _compare_with_neighbours(self, step: int, first: Entry, day: CalendarDay, notes: list[str]) -> None:
+        """A day that lacks every other row looks whole, at twice the step."""
+        beside = [self._runs.get(day.date + timedelta(days)) for days in (-1, 1)]
+        others = list(filter(None, (self._rows["step"][run[0]] for run in beside if run and run[1] > 2)))
+        if not others or step in others:
+            return
+        cause = f"rows are {step // 60} minutes apart on {day.date}, but {others[0] / 60:g} a day away"
+        if step > max(others) and first.length is None:
+            raise InputError("file", f"has mixed step lengths from {first}: {cause}; add the missing rows")
+        notes.append(f"The step changes: {cause}.")
 
     def _refuse_ragged(self, entries: list[Entry]) -> None:
         long, short = self._table.long_rows, self._table.short_rows
@@ -130,21 +135,6 @@ class ForecastFile:
             alone = entry.row - 1 not in short and entry.row + 1 not in short and entry.value is not None
             if fault := long.get(entry.row) or (alone and short.get(entry.row)):
                 raise InputError("file", fault)
-
-    def _refuse_unread_times(self) -> None:
-        """Rows may be taken in order only if no column could say otherwise."""
-        for column in self._table.columns:
-            if column != self._load and column not in self._layout.columns:
-                texts = self._table.sample.select(column.text.drop_nulls()).to_series()
-                if (
-                    texts.n_unique() > 7
-                    and texts.str.contains(r"\d.*[^\d.,\s]|[^\d.,\s-].*\d").sum() > len(texts) / 2
-                ):
-                    raise InputError(
-                        "file",
-                        f"has no column of times that can be read: {column} holds {quote(texts[0])}; "
-                        "write times like 2024-06-01 13:00",
-                    )
 
     def _unread_hint(self, near: pl.Series | None = None) -> str:
         rows = self._undated
@@ -155,29 +145,9 @@ class ForecastFile:
         return f". Row {rows[ROW][0]} was skipped, since {quote(rows['label'][0])} is not a date and time"
 
     def _told_apart(self, rows: pl.DataFrame, cause: str) -> InputError:
-        """The error for repeated slots, with the column that tells their rows apart."""
-        cells = self._cells[rows["index"]].with_columns(slot=rows["label"])
-        slots = cells["slot"].n_unique()
-
-        def merit(column: Column) -> tuple[bool, int, int]:
-            texts = cells.select(column.text).to_series()
-            parted = cells.select("slot", column.key).n_unique()
-            # A measurement differs from row to row too, but its values do not come back in each slot.
-            return slots < parted and texts.n_unique() * slots <= 4 * parted, parted, -texts.n_unique()
-
-        others = [
-            each for each in self._table.columns if each != self._load and each not in self._layout.columns
-        ]
-        best = max(others, key=merit, default=None)
-        if best is None or not merit(best)[0]:
-            return InputError("file", f"{cause}; keep one row for each slot")
-        values = cells.select(best.text.fill_null("").unique(maintain_order=True)).to_series().to_list()
-        example = ";".join(filter(None, [self._options.where, f"{best.name}={values[0]}"]))
-        return InputError(
-            "where",
-            f"{cause}. {best} tells the rows apart, with {quoted(values)}; "
-            f"keep one with `where`, such as {quote(example, 200)}",
-        )
+        used = [self._load, *self._layout.columns]
+        others = [column for column in self._table.columns if column not in used]
+        return suggest_where(self._cells[rows["index"]], rows["label"], others, self._options.where, cause)
 
     def _note_clock(self) -> None:
         if self._undated.height:
@@ -199,7 +169,7 @@ class ForecastFile:
                 filled = [entry for entry in self._entries(rows) if entry.value]
                 if rows["step"][0] and ignores_change(filled, day, rows["step"][0]):
                     self.notes.append(
-                        f"The file has 24 hours on {when}, when the clock skips one. If it keeps standard time "
-                        f"all year, summer days are an hour off: give `timezone` as {day.standard_offset}."
+                        f"The file has 24 hours on {when}, when the clock skips one. If it keeps standard "
+                        f"time, summer days are an hour off: give `timezone` as {day.standard_offset}."
                     )
                     return

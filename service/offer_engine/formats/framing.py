@@ -5,7 +5,7 @@ from collections import Counter
 import polars as pl
 
 from offer_engine.core.errors import InputError
-from offer_engine.formats.cells import ROW, Grid, key
+from offer_engine.formats.cells import MAX_NAME_LENGTH, ROW, Grid, key
 from offer_engine.formats.header import Heading, footer_rows, next_table_row
 from offer_engine.formats.table import Column, Table
 from offer_engine.formats.wording import quote, rows_named
@@ -13,7 +13,7 @@ from offer_engine.formats.wording import quote, rows_named
 
 def frame_table(grid: Grid, heading: Heading, notes: list[str], lenient: bool) -> Table:
     top = min([*heading.header_rows, heading.first_row])
-    titles = [" ".join(filter(None, row)) for row in grid.head[: top - 1] if any(row)]
+    titles = [" ".join(filter(None, row))[:MAX_NAME_LENGTH] for row in grid.head[: top - 1] if any(row)]
     if heading.header_rows:
         notes.append(f"The header is in {rows_named(heading.header_rows)}.")
     if titles:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise, zip_longest
 
-from offer_engine.formats.cells import Grid, kind_of
+from offer_engine.formats.cells import MAX_NAME_LENGTH, Grid, kind_of
 from offer_engine.formats.wording import fold, matches
 
 _Rows = list[list[str]]
@@ -14,10 +14,8 @@ _Shape = tuple[tuple[int, str], ...]
 """Which columns of a row hold numbers, and which hold times."""
 
 _UNIT = re.compile(r"(in )?[\[(]?(万?[kmgt]?wh?(/\w+)?|\S+/[km]wh|°[cf]|%|units?)[\])]?|\[.*\]|\(.*\)")
-_SUMMARY = re.compile(
-    r"((grand|sub) ?)?(totals?|totale|totaal|sum|summe|suma|somme|gesamt|razem|average|mean|m(ax|in)(imum)?"
-    r"|合計|итого)( .*|:)?"
-)
+_TOTAL = re.compile(r"((grand|sub) ?)?(totals?|totale|totaal|sum|summe|suma|somme|gesamt|razem|合計|итого):?")
+_SUMMARY = re.compile(rf"({_TOTAL.pattern}|average|mean|peak|m(ax|in)(imum)?)( .*|:)?")
 _SMALL_TABLE_ROWS = 12
 
 
@@ -147,7 +145,10 @@ def _heading(head: _Rows, rows: list[int], first: int, size: int) -> Heading:
         for level in range(len(rows) - 1):
             if not column[level] and any(column[level + 1 :]) and any(before[level + 1 :]):
                 column[level] = before[level]
-    parts = [[" ".join(cell.split()) for cell in dict.fromkeys(cells) if cell] for cells in columns]
+    parts = [
+        [" ".join(cell.split())[:MAX_NAME_LENGTH] for cell in dict.fromkeys(cells) if cell]
+        for cells in columns
+    ]
     return Heading([row + 1 for row in rows], first + 1, parts, size)
 
 
@@ -169,19 +170,25 @@ def next_table_row(head: _Rows, heading: Heading) -> int | None:
 
 def footer_rows(grid: Grid, first_row: int) -> dict[int, str]:
     """The last rows, if they hold totals or remarks, with their first cells."""
-    tail = {row: cells for row, cells in grid.tail.items() if row > first_row}
     data = [cells for cells in grid.head[first_row - 1 :] if any(cells)]
-    data = data[: max(len(data) // 2, 1)]
-    leads = [next(filter(None, cells)) for cells in data]
-    most_words = max((len(lead.split()) for lead in leads), default=0)
+    leads = [next(filter(None, cells)) for cells in data[: max(len(data) // 2, 1)]]
     footer = {}
-    for row, cells in reversed(tail.items()):
-        lead, *rest = filter(None, cells)
-        summary = _SUMMARY.fullmatch(fold(lead)) and not any(_SUMMARY.fullmatch(fold(each)) for each in leads)
-        if summary and len(lead.split()) > 1:  # "Total Foods Ltd" may be a customer.
-            summary = None if most_words > 1 and kind_of(leads[0]) == "text" else summary
-        prose = len(lead.split()) > max(most_words + 1, 2) or lead.startswith(("# ", "```", "©"))
-        if not (summary or (prose and not rest and kind_of(lead) == "text")):
+    for row, cells in reversed(grid.tail.items()):
+        if row <= first_row or not _is_footer(cells, leads, apart=row - 1 not in grid.tail):
             break
-        footer[row] = lead
+        footer[row] = next(filter(None, cells))
     return footer
+
+
+def _is_footer(cells: list[str], leads: list[str], *, apart: bool) -> bool:
+    """Where the data's `leads` are names, a row must look still less like a customer."""
+    lead, *rest = filter(None, cells)
+    if kind_of(lead) != "text" or any(kind_of(cell) == "text" for cell in rest):
+        return False
+    named = any(kind_of(each) == "text" for each in leads)
+    total = _TOTAL if named else _SUMMARY
+    if total.fullmatch(fold(lead)):
+        return not any(total.fullmatch(fold(each)) for each in leads)
+    wordy = len(lead.split()) > max(2, *(len(each.split()) + 1 for each in leads))
+    sentence = apart or not named or ": " in lead or (lead.endswith(".") and len(lead.split()) > 6)
+    return not rest and ((wordy and sentence) or lead.startswith(("# ", "```", "©")))

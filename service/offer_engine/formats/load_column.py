@@ -40,11 +40,11 @@ def choose_load(table: Table, taken: Collection[Column]) -> Column:
     if len(possible) == 1:
         return possible[0]
     if possible:
-        cause = f"{quoted(column.name for column in possible)} could each be the load"
+        cause = f"{quoted((column.name for column in possible), 20)} could each be the load"
     elif numeric:
         cause = f"no column looks like load: the numbers are in {quoted(column.name for column in numeric)}"
     else:
-        cause = f"none of {quoted(column.name for column in table.columns)} holds numbers beside the time"
+        cause = f"there are no numbers beside the time in {quoted(each.name for each in table.columns)}"
     raise InputError("column", f"{cause}; name the load with `column`")
 
 

@@ -8,7 +8,7 @@ from tempfile import TemporaryDirectory
 import polars as pl
 
 from offer_engine.core.errors import Fault, InputError
-from offer_engine.formats.cells import MAX_COLUMNS, ROW, Grid, key, trimmed
+from offer_engine.formats.cells import MAX_COLUMNS, MAX_NAME_LENGTH, ROW, Grid, key, trimmed
 from offer_engine.formats.delimited import read_delimited
 from offer_engine.formats.encoding import as_utf8
 from offer_engine.formats.framing import frame_table
@@ -16,12 +16,13 @@ from offer_engine.formats.header import Heading, find_headings, has_expected
 from offer_engine.formats.separator import NAMES
 from offer_engine.formats.table import Column, Table
 from offer_engine.formats.table_schema import TableOptions
-from offer_engine.formats.unpack import unpack
+from offer_engine.formats.unpack import Unpacked, unpack
 from offer_engine.formats.wording import listing, quote, quoted
 from offer_engine.formats.workbook import read_workbook
 
 MAX_FILE_BYTES = 4 * 2**30
 
+_DAMAGED_PARQUET = "is a damaged or cut-off Parquet file; fetch it again"
 _BYTES_PER_CELL = 4
 _FEWEST_ROWS_OF_A_DATA_SHEET = 10
 
@@ -42,21 +43,32 @@ def open_table(
     those raised within the block, are laid to `field`. A row with surplus cells is refused, unless the caller
     is `lenient`: then it is listed in `Table.long_rows`, and a second table further down is left out.
     """
-    options = options or TableOptions()
+    options, kind = options or TableOptions(), None
     with TemporaryDirectory(prefix="offer-engine-") as scratch:
         try:
-            table = _read(Path(path), Path(scratch), options, expected, max_bytes, lenient)
+            unpacked = unpack(Path(path), Path(scratch), options.sheet, max_bytes)
+            kind = unpacked.kind
+            table = _read(unpacked, Path(scratch), options, expected, max_bytes, lenient)
             table.decimal_mark = options.decimal_mark
             yield table
         except InputError as error:
             faults = [Fault(field, each.message) if each.field == "file" else each for each in error.errors]
             raise InputError.of(faults) from None
+        except (pl.exceptions.ComputeError, pl.exceptions.PanicException) as error:
+            if kind != "parquet":  # Only its pages are unchecked until rows are collected.
+                raise
+            raise InputError(field, _DAMAGED_PARQUET) from error
 
 
 def _read(
-    path: Path, scratch: Path, options: TableOptions, expected: Sequence[str], max_bytes: int, lenient: bool
+    file: Unpacked,
+    scratch: Path,
+    options: TableOptions,
+    expected: Sequence[str],
+    max_bytes: int,
+    lenient: bool,
 ) -> Table:
-    path, kind, sheet, notes = unpack(path, scratch, options.sheet, max_bytes)
+    path, kind, sheet, notes = file
     if kind == "parquet":
         return _read_parquet(path, max_bytes, [*notes, "Read a Parquet file."])
     if kind == "workbook":
@@ -121,7 +133,7 @@ def _read_parquet(path: Path, max_bytes: int, notes: list[str]) -> Table:
         schema, height = scan.collect_schema(), scan.select(pl.len()).collect().item()
         scan.head(1).collect()
     except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError):
-        raise InputError("file", "is a damaged or cut-off Parquet file; fetch it again") from None
+        raise InputError("file", _DAMAGED_PARQUET) from None
     _check_size(height, len(schema), max_bytes)
     columns, cells = [], []
     for index, (name, dtype) in enumerate(schema.items()):
@@ -137,7 +149,8 @@ def _read_parquet(path: Path, max_bytes: int, notes: list[str]) -> Table:
             )
         elif not (dtype.is_numeric() or dtype.is_temporal()):
             cell, dtype = cell.cast(pl.String), pl.String()
-        columns.append(Column(name.strip(), key(index), dtype, [name.strip()]))
+        header = name.strip()[:MAX_NAME_LENGTH]
+        columns.append(Column(header, key(index), dtype, [header]))
         cells.append(cell.alias(key(index)))
     if not (columns and height):
         raise InputError("file", "is a Parquet file without rows")

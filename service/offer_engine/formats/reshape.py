@@ -1,44 +1,20 @@
-"""Brings a forecast's table to one row a slot: filters it, and unfolds hours or days that run across."""
+"""Brings a forecast's table to one row a slot: unfolds hours or days that run across."""
 
 import re
 from dataclasses import replace
 
 import polars as pl
 
-from offer_engine.core.errors import InputError
 from offer_engine.formats import vocabulary
 from offer_engine.formats.cells import ROW, kind_of
 from offer_engine.formats.dates import DATE
 from offer_engine.formats.table import Column, Table
 from offer_engine.formats.units import units_in
-from offer_engine.formats.wording import fold, quote, quoted
+from offer_engine.formats.wording import fold
 
 _FEWEST_HOURS = 23
-_NUMBERED = re.compile(r"(?:[^\W\d]+[ .]?){0,3}?(\d{1,3} ?(?:[abxr*h時]|dst)?)(?: ?\(\w+\))?")
+_NUMBERED = re.compile(r"(?:[^\W\d]{1,10}[ .]?){0,3}?(\d{1,3} ?(?:[abxr*h時]|dst)?)(?: ?\(\w+\))?")
 _WITH_UNIT = r"^[-+0-9][0-9.,' ]*([kMG]Wh?)$"
-
-
-def conditions(where: str | None) -> list[tuple[str, str]]:
-    """The column and value of each condition."""
-    pairs = (part.partition("=") for part in re.split(r";(?=[^;=]+=)", where)) if where else ()
-    return [(name.strip(), value.strip()) for name, _, value in pairs]
-
-
-def keep_where(table: Table, where: str | None) -> Table:
-    """The table, in memory, with only the rows that meet the conditions."""
-    cells = table.rows.collect()
-    for name, value in conditions(where):
-        column = table.find(name, "where")
-        texts = cells.select(column.text.fill_null("")).to_series()
-        present = texts.unique(maintain_order=True).to_list()
-        same = [value] if value in present else [text for text in present if fold(text) == fold(value)]
-        if not same:
-            raise InputError("where", f"no row has {quote(value)} in {column}, which holds {quoted(present)}")
-        cells = cells.filter(texts.is_in(same))
-        table.notes.append(f"Kept the {cells.height:,} rows where {column} is {quote(same[0])}.")
-    if cells.is_empty():
-        raise InputError("file", "has no rows of data")
-    return replace(table, rows=cells.lazy())
 
 
 def move_units_to_headers(table: Table) -> Table:
@@ -56,6 +32,12 @@ def move_units_to_headers(table: Table) -> Table:
 
 def unfold(table: Table) -> tuple[Table, Column] | None:
     """A table with hours or days across, as one with a row for each value; and the column of values."""
+    if (
+        table.sample.height == 1
+        and len(table.columns) >= _FEWEST_HOURS
+        and not any(each.parts for each in table.columns)
+    ):
+        return _stood_on_end(table)
     labels, name = _hour_labels(table.columns), "hour"
     if len(labels) < _FEWEST_HOURS:
         labels, name = _day_labels(table.columns), "date"
@@ -82,6 +64,13 @@ def unfold(table: Table) -> tuple[Table, Column] | None:
     return replace(
         table, rows=rows.collect().lazy(), columns=[*kept, label, value], short_rows=short_rows
     ), value
+
+
+def _stood_on_end(table: Table) -> tuple[Table, Column]:
+    """One row of bare numbers, as a column."""
+    value = Column("value", "value", pl.String())
+    rows = table.rows.unpivot(index=ROW).select(ROW, value.key)
+    return replace(table, rows=rows, columns=[value]), value
 
 
 def _hour_labels(columns: list[Column]) -> dict[str, str]:

@@ -27,7 +27,7 @@ def split_rows(text: str, separator: str, most: int | None = HEAD_ROWS) -> list[
 
 
 def usual_cells(rows: list[list[str]]) -> tuple[int, int]:
-    """The commonest number of cells in a row, and how many rows have it. Lone cells, as in titles, count less."""
+    """The commonest number of cells in a row, and how many rows have it. Titles count less."""
     counts = Counter(len(row) for row in rows if any(row))
     return max(
         counts.items(), key=lambda item: (item[1] / (4 if item[0] == 1 else 1), item[0]), default=(1, 0)

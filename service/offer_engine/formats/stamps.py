@@ -5,7 +5,7 @@ reads each distinct half once.
 """
 
 import re
-from datetime import date, tzinfo
+from datetime import date, timedelta, tzinfo
 
 import polars as pl
 
@@ -22,13 +22,19 @@ EPOCH = date(1970, 1, 1)
 
 _SPREADSHEET_EPOCH_DAYS = 25_569
 _DAYS = ((date(FIRST_YEAR, 1, 1) - EPOCH).days, (date(LAST_YEAR, 12, 31) - EPOCH).days)
+_DAY_AND_DATE = rf"(?:^[a-zà-ÿ-]+\.?,? )?(?:{DATE})"
+_NO_TIME = r"^[ ,(]*([^0-9 ,()]{1,3}|[a-z]+day)?[ .)]*$"
 _PACKED = re.compile(r"(19|20|21)\d\d(0[1-9]|1[0-2])[0-3]\d(([01]\d|2[0-4])([0-5]\d){0,2})?")
+
+
+def day_of(number: int) -> date:
+    return EPOCH + timedelta(number)
 
 
 def read_stamps(
     cells: pl.Series, zone: tzinfo | None, order: DateOrder | None = None, near: date | None = None
 ) -> tuple[pl.DataFrame, list[str]]:
-    """The `PARTS` of each cell, and notes. What a cell does not say is null, and all is if it cannot be read."""
+    """The `PARTS` of each cell, and notes. A part is null where the cell lacks it or cannot be read."""
     if isinstance(cells.dtype, pl.Datetime):
         seconds = (cells.dt.epoch("ms") + 500) // 1000
         return _from_seconds(seconds, 0 if cells.dtype.time_zone else None), []
@@ -36,7 +42,10 @@ def read_stamps(
     if counted := _read_counts(texts):
         return counted
     plain = texts.str.normalize("NFKC").str.to_lowercase().str.replace_all("−", "-", literal=True)
-    dated, timed = plain.str.extract(DATE, 0), plain.str.replace_all(DATE, "").str.replace_all(r"\s+", " ")
+    dated, timed = (
+        plain.str.extract(DATE, 0),
+        plain.str.replace_all(_DAY_AND_DATE, "").str.replace_all(r"\s+", " "),
+    )
     dates, notes = read_dates(dated.drop_nulls().unique(), order, near)
     days = {text: (day - EPOCH).days for text, day in dates.items() if day}
     times = read_times(timed.drop_nulls().unique(), abbreviations(zone))
@@ -49,7 +58,7 @@ def read_stamps(
     parts = pl.DataFrame({"dated": dated, "timed": timed}).with_columns(day=day)
     parts = parts.join(known, on="timed", how="left", maintain_order="left")
     readable = (pl.col("dated").is_null() | pl.col("day").is_not_null()) & (
-        pl.col("seconds").is_not_null() | ~pl.col("timed").str.contains("[0-9]")
+        pl.col("seconds").is_not_null() | pl.col("timed").str.contains(_NO_TIME)
     )
     return parts.select(pl.when(readable).then(name).alias(name) for name in PARTS), notes
 

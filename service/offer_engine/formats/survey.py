@@ -14,7 +14,8 @@ from offer_engine.core.arrays import Ints
 from offer_engine.core.errors import InputError
 from offer_engine.formats.cells import ROW
 
-MAX_ROW_BYTES = 2**20
+MAX_ROW_BYTES = 2**17  # No cell is then too long for the csv module.
+LONG_ROW = "is longer than the limit of 128 KiB"
 
 _BLOCK_BYTES = 2**18  # Small enough to stay in the processor's cache.
 _LF, _CR, _QUOTE = b'\n\r"'
@@ -49,7 +50,7 @@ def survey(path: Path, separator: str, usual_cells: int) -> Survey | None:
             if len(rest) > MAX_ROW_BYTES:
                 if b'"' in rest or b"\r" in rest:
                     return None
-                raise InputError("file", f"row {found.rows + 1} is longer than the limit of 1 MiB")
+                raise InputError("file", f"row {found.rows + 1} {LONG_ROW}")
             if used:
                 previous, found.last_rows = found.last_rows, text[:used]
     found.last_rows = previous + found.last_rows
@@ -70,6 +71,8 @@ def _take_rows(found: Survey, text: bytes, separator: int, usual_cells: int) -> 
     if not last_cuts.size:
         return 0
     cuts = cuts[: last_cuts[-1] + 1]
+    if (long := np.flatnonzero(np.diff(cuts[last_cuts], prepend=0) > MAX_ROW_BYTES)).size:
+        raise InputError("file", f"row {found.rows + long[0] + 1} {LONG_ROW}")
     ends = cuts
     if b"\r" in text:
         if (data[np.flatnonzero(data == _CR) + 1] != _LF).any():

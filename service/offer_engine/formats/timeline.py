@@ -1,6 +1,7 @@
 """Gives each row of a forecast's table its day, and the instant at which its slot starts."""
 
-from datetime import date, timedelta, tzinfo
+import re
+from datetime import tzinfo
 
 import polars as pl
 
@@ -8,32 +9,32 @@ from offer_engine.core.errors import InputError
 from offer_engine.formats import vocabulary
 from offer_engine.formats.cells import ROW
 from offer_engine.formats.forecast_schema import ForecastOptions
-from offer_engine.formats.instants import day_edges, locate
+from offer_engine.formats.slot_starts import slot_starts
 from offer_engine.formats.stamp_side import move_closing_midnights, stamp_side
 from offer_engine.formats.stamps import EPOCH, read_stamps
 from offer_engine.formats.table import Table
-from offer_engine.formats.time_columns import NUMBERED, Layout, TimeColumn
+from offer_engine.formats.time_columns import Layout
+from offer_engine.formats.time_roles import TimeColumn, repeat_ranks, slot_numbers
 from offer_engine.formats.times import DAY_SECONDS, read_offset
 from offer_engine.formats.wording import listing, words
-from offer_engine.formats.zones import abbreviations, foreign_clock, header_offset
+from offer_engine.formats.zones import abbreviations, foreign_clock, header_offset, standard_time_named
 
 _SLOTS_A_DAY = (24, 48, 96, 144, 288, 1440)
 _NOTHING = pl.lit(None, pl.Int64)
-_DAY, _SECONDS, _OFFSET = pl.col("day"), pl.col("seconds"), pl.col("offset")
+_SECONDS, _OFFSET = pl.col("seconds"), pl.col("offset")
 
 
 class Timeline:
-    """Reads the time columns. `rows` has a row for each of the table's, with these columns:
+    """Reads the time columns.
 
-    `day`, counted from 1970, or null if unreadable; `start`, `first` and `second`, as `locate` gives them;
-    `step`, the day's usual slot in seconds; `length`, where the row states its own; `position`, counted from 0,
-    where it has a number; `rank` and `flag`, which mark a repeated hour; and `label`, the time as written.
+    `rows` has the columns of `slot_starts`; `label`, the time as written; and `flag`, what the row says of
+    summer time.
     """
 
     def __init__(self, table: Table, layout: Layout, options: ForecastOptions, zone: tzinfo) -> None:
         self._table, self._layout, self._options, self._zone = table, layout, options, zone
         self._cells = table.rows.collect()
-        self.ending = self.numbered = False
+        self._ending = self._numbered = False
         clock = layout.clock
         if clock is None:
             parts = self._in_order()
@@ -49,7 +50,7 @@ class Timeline:
             if column not in layout.columns
             and (vocabulary.REPEAT_FLAG.within(column.name) or vocabulary.ZONE.within(column.name))
         ]
-        self.rows = self._located(parts).hstack(
+        self.rows = slot_starts(parts, zone, ending=self._ending, numbered=self._numbered).hstack(
             self._cells.select(
                 label=pl.concat_str(shown or [pl.lit("")], separator=" ", ignore_nulls=True),
                 flag=pl.concat_str([pl.col(ROW).cast(pl.String).str.head(0), *flags], ignore_nulls=True),
@@ -84,34 +85,30 @@ class Timeline:
 
     def _in_order(self) -> pl.DataFrame:
         self._note("The table holds no times, so its values are taken to fill the day in order.")
-        self.numbered = True
+        self._numbered = True
         parts = pl.DataFrame({ROW: self._cells[ROW], "day": self._days()})
         nothing = dict.fromkeys(["seconds", "offset", "end_seconds", "step"], _NOTHING)
         return parts.with_columns(position=pl.int_range(pl.len()).over("day"), rank=0, **nothing)
 
     def _from_numbers(self, clock: TimeColumn) -> pl.DataFrame:
         texts = self._series(clock.cells)
-        mark = texts.str.extract(NUMBERED, 2).str.to_lowercase()
         parts = pl.DataFrame(
             {
                 ROW: self._cells[ROW],
                 "day": self._days(),
-                "number": texts.str.extract(NUMBERED).cast(pl.Int64),
-                "rank": ((mark != "a").cast(pl.Int64) + 1).fill_null(0),
+                "number": slot_numbers(texts),
+                "rank": repeat_ranks(texts),
             }
         ).with_columns(offset=pl.lit(self._header_offset(clock), pl.Int64), end_seconds=_NOTHING)
         number = pl.col("number")
-        top = parts.group_by("day").agg(number.max())["number"].quantile(0.75, "higher") or 0
-        fewest = 48 if "settlement period" in words(clock.column.name) else 24
-        count = next(count for count in _SLOTS_A_DAY if count >= fewest and top <= count * 25 / 24)
+        count = self._slots_a_day(parts, clock)
         from_zero = parts.select((number == 0).sum() > (number == count).sum()).item()
         position, step = number - (0 if from_zero else 1), DAY_SECONDS // count
         if within := self._layout.within_hour:
-            inner = self._series(within.cells).str.extract(NUMBERED).cast(pl.Int64)
+            inner = slot_numbers(self._series(within.cells))
             if vocabulary.MINUTE.within(within.column.name):
-                hours = position if (inner == 60).any() or (inner == 0).any() and not from_zero else number
                 timed = parts.with_columns(
-                    seconds=hours * 3600 + inner * 60, position=_NOTHING, step=_NOTHING
+                    seconds=position * 3600 + inner * 60, position=_NOTHING, step=_NOTHING
                 )
                 return self._sided(timed, clock)
             intervals = within.moments.drop_nulls().n_unique()
@@ -120,12 +117,26 @@ class Timeline:
             return self._sided(
                 parts.with_columns(seconds=number * step, position=_NOTHING, step=_NOTHING), clock
             )
-        self.ending, self.numbered = not from_zero, True
+        self._ending, self._numbered = not from_zero, True
         first = f"{int(not from_zero)} starts at midnight"
         self._note(
             f"Time comes from {self._names()}: slots of {step // 60} minutes, of which number {first}."
         )
-        return parts.with_columns(position=position, step=step, seconds=(position + int(self.ending)) * step)
+        return parts.with_columns(position=position, step=step, seconds=(position + int(self._ending)) * step)
+
+    def _slots_a_day(self, parts: pl.DataFrame, clock: TimeColumn) -> int:
+        top = parts.group_by("day").agg(pl.col("number").max())["number"].quantile(0.75, "higher") or 0
+        name = words(clock.column.name)
+        fewest = 48 if re.search("settlement period|half|quarter|viertel", name) else 24
+        count = next(count for count in _SLOTS_A_DAY if count >= fewest and top <= count * 25 / 24)
+        minutes = DAY_SECONDS // 60 // count
+        if count > fewest == 24 and vocabulary.HOUR.within(name) and self._options.slot_minutes != minutes:
+            raise InputError(
+                "slot_minutes",
+                f"{clock.column} runs to {top:g}, past the hours of a day; "
+                f"if it counts slots of {minutes} minutes, give that as `slot_minutes`",
+            )
+        return count
 
     def _from_stamps(self, clock: TimeColumn) -> pl.DataFrame:
         parts = self._read(clock.cells)
@@ -145,8 +156,10 @@ class Timeline:
 
     def _sided(self, parts: pl.DataFrame, clock: TimeColumn) -> pl.DataFrame:
         parts = move_closing_midnights(parts)
-        side, reason = stamp_side(parts, clock, self._options.stamps, set(self._edges(parts).values()))
-        self.ending = side == "ending"
+        side, reason = stamp_side(
+            parts, clock, self._options.stamps, " ".join(self._table.titles), self._zone
+        )
+        self._ending = side == "ending"
         self._note(f"Time comes from {self._names()}. Stamps mark the {side} of their slots, {reason}.")
         return parts
 
@@ -159,6 +172,11 @@ class Timeline:
                 "timezone",
                 f"{clock.column} is in {other}, which {self._options.timezone} is not; "
                 "give the file's own clock as `timezone`",
+            )
+        if not clock.absolute and (standard := standard_time_named(clock.column.name, self._zone)):
+            self._note(
+                f"{clock.column} says {standard}, but {self._zone} has summer time too. "
+                "If the file does not, give a fixed offset as `timezone`."
             )
         offsets = (header_offset(each.column.name) for each in (clock, self._layout.date) if each)
         return next((offset for offset in offsets if offset is not None), None)
@@ -173,46 +191,3 @@ class Timeline:
                     self._note(f"Offsets from UTC come from {column}.")
                     return texts.replace_strict(offsets, default=None, return_dtype=pl.Int64)
         return _NOTHING
-
-    def _edges(self, parts: pl.DataFrame) -> dict[int, int]:
-        """When the days start on which stamps with an offset may fall."""
-        days = parts.filter(_OFFSET.is_not_null())["day"].drop_nulls().unique()
-        near = sorted({day + shift for day in days for shift in range(-2, 3)})
-        return {day: day_edges(day_of(day), self._zone)[0] for day in near}
-
-    def _located(self, parts: pl.DataFrame) -> pl.DataFrame:
-        parts = parts.with_columns(wall=_DAY * DAY_SECONDS + _SECONDS)
-        moment, inside = pl.col("wall") - _OFFSET.fill_null(0), int(self.ending)
-        day = _DAY if self.numbered else (pl.col("wall") - inside) // DAY_SECONDS
-        if edges := self._edges(parts):
-            instants = parts.select((moment - inside).fill_null(0)).to_series()
-            index = pl.Series(list(edges.values())).search_sorted(instants, "right").cast(pl.Int64) - 1
-            local = pl.Series(list(edges)).gather(index.clip(0))
-            day = pl.when(_OFFSET.is_not_null()).then(local).otherwise(day)
-        readable = pl.coalesce("wall", "position").is_not_null() & _DAY.is_not_null()
-        length = (pl.col("end_seconds") - _SECONDS) % DAY_SECONDS
-        parts = parts.with_columns(
-            day=pl.when(readable).then(day),
-            moment=moment,
-            length=length + 60 * (length % 300 == 240).cast(pl.Int64),  # As in 00:00 - 00:59.
-            position=pl.when(_OFFSET.is_null()).then("position"),
-        )
-        gaps = pl.col("moment").unique().sort().diff().drop_nulls()
-        step = pl.coalesce(
-            _commonest(pl.col("step")), _commonest(pl.col("length").replace(0, None)), _commonest(gaps)
-        )
-        parts = parts.drop("step").join(
-            parts.group_by("day").agg(step=step), on="day", how="left", maintain_order="left"
-        )
-        back = parts["step"].fill_null(60) * inside
-        return parts.select(ROW, "day", "step", "length", "position", "rank").hstack(
-            locate(parts["wall"], parts["offset"], back, self._zone)
-        )
-
-
-def _commonest(values: pl.Expr) -> pl.Expr:
-    return values.drop_nulls().mode().min()
-
-
-def day_of(number: int) -> date:
-    return EPOCH + timedelta(number)

@@ -14,13 +14,20 @@ from offer_engine.planning.forecast import Unit
 
 _CHOICES = "kW, MW, GW, kWh, MWh or GWh"
 _SPELLINGS = {
-    **{"kilowatt": "kW", "megawatt": "MW", "gigawatt": "GW", "квт": "kW", "мвт": "MW", "гвт": "GW"},
-    **{r"(?<=W)s?[-·.* ]?(hours?\b|ч|h\b)": "h", r"(?<=W)(s|med|e)\b": "", "(?<=load)(?=[kmg]w)": " "},
+    "kilowatt": "kW",
+    "megawatt": "MW",
+    "gigawatt": "GW",
+    "квт": "kW",
+    "мвт": "MW",
+    "гвт": "GW",
+    r"(?<=W)s?[-·.* ]?(hours?\b|ч|h\b)": "h",
+    r"(?<=W)(s|med|e)\b": "",
+    "(?<=load)(?=[kmg]w)": " ",
 }
 _UNIT = re.compile(
-    r"(?P<times>(?<![\d.:/-])(?:10+|'?000s?|10\^\d|thousands?(?: of)?|[x×] ?10+) ?|[万千百])?"
+    r"(?P<times>(?<![\d.:/-])(?:10{1,9}|'?000s?|10\^\d|thousands?(?: of)?|[x×] ?10{1,9}) ?|[万千百])?"
     r"(?:(?<![A-Za-z])|(?<=[a-z])(?=[kMG]W))(?P<symbol>(?i:[kmg]wh?|twh?|wh)|(?<=[\[(])W(?=[\])]))"
-    r"(?![A-Za-z])(?P<per> ?/ ?h(?![A-Za-z]))?(?P<after> ?[x×*] ?10+)?"
+    r"(?![A-Za-z])(?P<per> ?/ ?h(?![A-Za-z]))?(?P<after> ?[x×*] ?10{1,9})?"
 )
 _PER_UNIT = re.compile(r"(/|\bper\b|_per_|[$€£]|eur|usd|gbp)[ _]?$", re.IGNORECASE)
 _OTHER_UNIT = re.compile(
@@ -72,7 +79,7 @@ def find_unit(table: Table, load: Column, given: Unit | None) -> Stated:
         if given and given != stated.unit:
             raise InputError(
                 "unit",
-                f"is {given}, but {place} says that {load} is in {stated.text}; leave `unit` out, or mend the file",
+                f"is {given}, but {place} says that {load} is in {stated.text}; leave `unit` out",
             )
         return _noted(table, stated, place)
     other = _OTHER_UNIT.search(load.name)
@@ -100,7 +107,7 @@ def _in_unit_column(table: Table) -> list[Stated]:
             texts = table.rows.select(
                 column.cells.drop_nulls().unique(maintain_order=True).head(20)
             ).collect()
-            found = units_in(" ; ".join(f"({text})" for text in texts.to_series()))
+            found = units_in(" ; ".join(f"({text[:40]})" for text in texts.to_series()))
             if len(found) > 1:
                 raise InputError(
                     "where", f"{column} holds both {found[0].text} and {found[1].text}; keep one with `where`"

@@ -24,7 +24,7 @@ _ENCLOSURE = re.compile(r"^\.|^(read ?me|licen[cs]e)|\.(pdf|docx?|md|html?|png|j
 _FOREIGN = {
     rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|II\*\x00|MM\x00\*|RIFF....WEBP|BM....\x00{4}": "a picture",
     rb"%PDF-": "a PDF document",
-    rb"7z\xbc\xaf|Rar!\x1a|BZh\d1AY|\xfd7zXZ|\x28\xb5\x2f\xfd|.{257}ustar[\x00 ]": "an archive of another kind",
+    rb"7z\xbc\xaf|Rar!\x1a|BZh\d1AY|\xfd7zXZ|\x28\xb5\x2f\xfd|.{257}ustar[\x00 ]": "another kind of archive",
 }
 
 

@@ -28,8 +28,8 @@ ESTIMATE = Terms(
 NEVER_LOAD = Terms(
     "rrp lmp lbmp smp spot eur usd gbp cad aud temp tmp id no nr index year month day_of weekday week flag "
     "version revision type code status pct share ratio rate factor holiday ^day$ lat lon",
-    "price preis prix precio prezzo cena cost tariff temperat humid dew_?point bulb degree celsius fahrenheit "
-    "percent frequency voltage speed irradi co_2 気温 率",
+    "price preis prix precio prezzo cena cost tariff temperat humid dew_?point bulb degree celsius "
+    "fahrenheit percent frequency voltage speed irradi co_2 気温 率",
 )
 SUPPLY = Terms(
     "pv hydro gas coal oil",
@@ -48,10 +48,10 @@ YEAR, MONTH, DAY = (
     Terms("^(day|dy|tag|jour|dia|giorno)$"),
 )
 TIME = Terms("utc gmt epoch unix when", "time stamp zeit tijd")
-BEGINNING = Terms("from von de desde van fra hb ab", "begin start anfang debut inicio inizio 開始")
+BEGINNING = Terms("from von ^de$ desde van fra hb ab", "begin start anfang debut inicio inizio 開始")
 ENDING = Terms(
-    "to bis he fin fine hasta tot til until ende ends? ended",
-    r"ending (interval|period|hour|time)end \bend(time|date) 終了",
+    "^to to$ bis he fin fine hasta tot$ til$ until ende ends? ended",
+    r"\bending (interval|period|hour|time)end \bend(time|date) 終了",
 )
 ISSUED = Terms(
     "run as_of asof vintage",

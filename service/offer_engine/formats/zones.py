@@ -7,10 +7,41 @@ from functools import cache
 from offer_engine.formats.wording import words
 
 _HOURS = {
-    **{"z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 1, "bst": 1, "cet": 1, "cest": 2, "mez": 1, "mesz": 2},
-    **{"eet": 2, "eest": 3, "msk": 3, "jst": 9, "kst": 9, "awst": 8, "acst": 9.5, "acdt": 10.5, "aest": 10},
-    **{"aedt": 11, "nzst": 12, "nzdt": 13, "ast": -4, "adt": -3, "est": -5, "edt": -4, "cst": -6, "cdt": -5},
-    **{"mst": -7, "mdt": -6, "pst": -8, "pdt": -7, "akst": -9, "akdt": -8, "hst": -10},
+    "z": 0,
+    "utc": 0,
+    "gmt": 0,
+    "wet": 0,
+    "west": 1,
+    "bst": 1,
+    "cet": 1,
+    "cest": 2,
+    "mez": 1,
+    "mesz": 2,
+    "eet": 2,
+    "eest": 3,
+    "msk": 3,
+    "jst": 9,
+    "kst": 9,
+    "awst": 8,
+    "acst": 9.5,
+    "acdt": 10.5,
+    "aest": 10,
+    "aedt": 11,
+    "nzst": 12,
+    "nzdt": 13,
+    "ast": -4,
+    "adt": -3,
+    "est": -5,
+    "edt": -4,
+    "cst": -6,
+    "cdt": -5,
+    "mst": -7,
+    "mdt": -6,
+    "pst": -8,
+    "pdt": -7,
+    "akst": -9,
+    "akdt": -8,
+    "hst": -10,
 }
 _PREVAILING = {"ept": "est", "cpt": "cst", "mpt": "mst", "ppt": "pst"}
 _UTC = re.compile(r"(?:utc|gmt)(?:\s?([-+−])\s?(\d{1,2})(?::?(\d\d))?)?", re.IGNORECASE)
@@ -41,6 +72,14 @@ def header_offset(header: str) -> int | None:
         return None
     seconds = int(match[2] or 0) * 3600 + int(match[3] or 0) * 60
     return seconds if match[1] == "+" else -seconds
+
+
+def standard_time_named(header: str, zone: tzinfo) -> str | None:
+    """The zone's standard time, such as EST, if a header names it and not its summer time."""
+    seasons = _seasons(zone)
+    named = set(words(header).split()) & set(seasons)
+    standard = min(seasons, key=seasons.__getitem__)
+    return standard.upper() if len(seasons) > 1 and named == {standard} else None
 
 
 def foreign_clock(header: str, zone: tzinfo) -> str | None:
