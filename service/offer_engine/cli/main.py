@@ -1,5 +1,6 @@
 """The `offer-engine` command. Each subcommand's module imports its heavy parts only when it runs."""
 
+import io
 import sys
 from importlib import import_module
 from typing import Annotated
@@ -37,10 +38,7 @@ def build_app() -> typer.Typer:
     app.callback()(_options)
     for panel, names in COMMANDS.items():
         for name in names:
-            try:
-                command = getattr(import_module(f"offer_engine.cli.{name}"), name)
-            except ImportError:  # UNTIL-ALL-LAND
-                continue
+            command = getattr(import_module(f"offer_engine.cli.{name}"), name)
             if isinstance(command, typer.Typer):
                 app.add_typer(command, name=name, rich_help_panel=panel)
             else:
@@ -50,6 +48,8 @@ def build_app() -> typer.Typer:
 
 def main() -> None:
     """Exits with 2 for bad input, and with 1 where a file or the system fails."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # A pipe's code page may lack a segment's letters.
     try:
         build_app()()
     except InputError as error:

@@ -35,7 +35,6 @@ def warm_up() -> None:
 
 
 def _plan(request: PlanRequest, progress: Progress) -> PlanResult:
-    progress(0, "Searching")
     day, options = build_day(request), request.solver
     dictatorial = dictatorial_cost(day)
     search = Search(options.time_limit_seconds, options.gap, options.seed, portion(progress, 0, 0.95))

@@ -82,7 +82,7 @@ def price(
 def _price_one_move(
     menu: Menu, laws: Laws, move: int, gain: float, low: float, vertex: float, high: float, step: float
 ) -> tuple[float, float, float]:
-    """Closed forms. The worth has one minimum on each piece of a table, or one at the exponential `vertex`."""
+    """Closed forms. The worth has one minimum on each piece of a table, or at the exponential `vertex`."""
     rate, law, weight = menu.rate[move], menu.law[move], menu.weight[move]
     best, best_worth, best_curvature = low, np.inf, np.inf
     for piece in range(max(laws.knots[law] - 1, 1)):
