@@ -4,7 +4,7 @@ import gzip
 from datetime import UTC, date, timedelta
 
 import polars as pl
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from tests.support.forecast_files import as_csv, as_parquet, as_xlsx, read, slots, zipped
@@ -68,7 +68,6 @@ def files(draw, rows, separator):
     return {"text": content, "gzip": gzip.compress(content), "zip": zipped({"load": content})}[kind]
 
 
-@settings(max_examples=60)
 @given(days(), st.sampled_from(list(LAYOUTS)), st.randoms(use_true_random=True), st.data())
 def test_a_day_reads_back_the_same(tmp_path, chosen, headers, random, data):
     day, zone, minutes = chosen
