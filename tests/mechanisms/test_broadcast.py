@@ -61,6 +61,14 @@ def test_it_finds_the_exact_tie_that_fills_every_valley(values, exponent):
     assert valleys[0] == pytest.approx(len(valleys), rel=1e-3)
 
 
+@pytest.mark.parametrize("seed", range(2))
+def test_customers_blind_to_distance_get_the_best_tie_of_many_slots(seed):
+    day = small_day(TWO_PEAKS, segment(distribution="uniform", mean=40, exponent=0))
+    ties = (level * (day.load_mwh <= most) for most in TWO_PEAKS for level in np.arange(1, 20))
+    least = min(evaluate_prices(day, discounts).total for discounts in ties)
+    assert solve(day, seed=seed)[1] >= (day.baseline_cost - least) * 0.999
+
+
 def test_it_crosses_discounts_at_which_nobody_moves():
     day = small_day([100, 40], table_segment([(8, 0), (9, 0.3)]))
     assert solve(day)[1] == pytest.approx(30 * 80 - 9 * 70, rel=1e-3)

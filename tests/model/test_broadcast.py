@@ -133,7 +133,7 @@ def test_independent_shares_match_quadrature(homes):
 
 
 def single_customers(day, discounts, rng, count):
-    """The load and the wasted discounts when `count` customers of each segment and slot take their best option."""
+    """Load and wasted discounts when `count` customers of each segment and slot take their best option."""
     load_mwh, stayed_mwh = day.load_mwh.copy(), day.enrolled_mwh.sum(axis=0)
     for (row, origin), movable_mwh in np.ndenumerate(day.movable_mwh):
         draws = rng.random((count, day.slots if day.independent[row] else 1))

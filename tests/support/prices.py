@@ -5,7 +5,8 @@ HOURLY_CASES = [
     f"ontario-{name}"
     for name in (
         "by-slot", "discount-step", "distance-blind", "forecast-error", "heatwave", "independent",
-        "nothing-to-save", "summer-mean-1", "summer-mean-3", "summer-mean-6", "summer-mean-10", "table", "winter",
+        "nothing-to-save", "summer-mean-1", "summer-mean-3", "summer-mean-6", "summer-mean-10", "table",
+        "winter",
     )
 ]  # fmt: skip
 CASES = HOURLY_CASES + FINE_CASES

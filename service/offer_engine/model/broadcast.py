@@ -11,7 +11,7 @@ from offer_engine.model.outcome import Outcome
 
 
 def evaluate_prices(day: Day, discounts: Floats) -> Outcome:
-    """Each customer takes their best option, and earns `discounts[i]` on all their energy that ends in slot i."""
+    """Each customer takes their best option, and earns `discounts[i]` on all energy that ends in slot i."""
     discounts = np.array(discounts, dtype=float)
     if discounts.shape != (day.slots,) or not np.isfinite(discounts).all():
         raise ValueError(f"needs one finite discount for each of {day.slots} slots")

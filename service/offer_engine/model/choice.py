@@ -8,7 +8,7 @@ from offer_engine.core.arrays import Floats, Ints
 from offer_engine.model.day import Day
 
 ENVELOPE, BLIND, INDEPENDENT = range(3)
-"""Kinds of choice: a shared `beta` with weights that rise, or that ignore distance; one `beta` a destination."""
+"""Kinds of choice: one `beta` with rising weights, one with equal weights, and one for each destination."""
 
 
 class Groups(NamedTuple):

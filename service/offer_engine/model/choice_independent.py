@@ -16,10 +16,11 @@ from offer_engine.model.choice import INDEPENDENT, Flows, Groups
 from offer_engine.model.compiled import kernel, lean_kernel
 from offer_engine.model.discomfort import Laws
 
-_NODES, _NODE_WEIGHTS = np.polynomial.legendre.leggauss(4)
-_NODES, _NODE_WEIGHTS = (_NODES + 1) / 2, _NODE_WEIGHTS / 2
-# Four Gauss nodes are good to 1e-11 on a step over which all factors but one fall by this much together.
-_MOST_DECAY = 0.4
+# The Gauss rules of two and of four nodes on [0, 1], one after the other. Each is good to about 1e-11
+# on a step over which all factors but one fall by its decay together.
+_NODES, _NODE_WEIGHTS = np.hstack([np.polynomial.legendre.leggauss(count) for count in (2, 4)]) / 2
+_NODES += 0.5
+_SMALL_DECAY, _MOST_DECAY = 0.003, 0.4
 _NOBODY = 1e-12
 
 
@@ -90,8 +91,9 @@ def _sweep_table(discomforts: Floats, shares: Floats, options: _Options, count: 
             return work
         if others * step > _MOST_DECAY:
             step = _MOST_DECAY / others
-        work += 4 + 2 * active
-        for node in range(len(_NODES) if step > 0 else 0):
+        first, last = (2, 6) if others * step > _SMALL_DECAY else (0, 2 if step > 0 else 0)
+        work += 4 + (2 + last - first) * active // 4
+        for node in range(first, last):
             depth = step * _NODES[node]
             mass, hazard, cost_rate = step * _NODE_WEIGHTS[node], 0.0, 0.0
             for k in range(active):

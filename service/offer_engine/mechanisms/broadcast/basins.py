@@ -3,12 +3,14 @@
 import math
 
 import numpy as np
+from scipy.ndimage import gaussian_filter1d
 
 from offer_engine.core.arrays import Floats
 from offer_engine.mechanisms.broadcast.explorer import Blur, Explorer, Plan, cheapest
 from offer_engine.mechanisms.broadcast.hops import arch, hop, log_uniform
 from offer_engine.model.choice import BLIND
 
+_SMOOTH, _PLAIN = range(2)
 _LINES = 4
 _SAME_BASIN = 0.1
 _FRESH_SHARE = 0.15
@@ -38,33 +40,50 @@ class Basins:
         self._lines: list[Plan] = []
         self._starts = self._annealing_work = 0
         starts = explorer.landscape.groups.starts
+        self._blind = starts[BLIND + 1] > starts[BLIND]
         # Only annealing can work with ticks, or with the many-way ties of customers who ignore distance.
-        self._annealing_share = (
-            0.8 if day.discount_step else 0.3 if starts[BLIND + 1] > starts[BLIND] else 0.05
-        )
+        self._annealing_share = 0.8 if day.discount_step else 0.3 if self._blind else 0.05
 
     def play_round(self) -> None:
         self._lines = _distinct(self._lines)
         if self._lines and self._annealing_work < self._annealing_share * self._explorer.work:
             self._anneal()
         elif not self._lines or self._starts < _LINES or self._random.random() < _FRESH_SHARE:
-            self._lines[_LINES - 1 :] = [self._start()]
+            tied = self._blind and self._starts % 2
+            self._lines[_LINES - 1 :] = [self._start_tied() if tied else self._start()]
+            self._starts += 1
         else:
             self._hop()
 
     def _start(self) -> Plan:
-        """Descends from discounts in the promising slots: first in all of them, later in some."""
-        random, shape = self._random, self._promise / self._promise.max()
-        if self._starts and random.random() < 0.5:
-            shape = arch(random, len(shape), random.choice(len(shape), p=shape / shape.sum()))
-        elif self._starts:
-            shape = shape ** log_uniform(random, 0.2, 3)
-        self._starts += 1
-        # A plateau draws nobody to its middle, so its gradient is blind.
-        discounts = self._at_best_height(shape * random.uniform(0.98, 1, len(shape)))
-        discounts = np.minimum(discounts * log_uniform(random, 0.5, 4), self._highest)
-        blur = Blur(log_uniform(random, 0.03, 0.5), log_uniform(random, 0.05, 0.5))
-        return self._explorer.descend(discounts, blur, self._lowest, self._highest, math.inf)
+        """Descends from discounts in the promising slots: first smoothed, then plain, then at random."""
+        random, shape, slots = self._random, self._promise / self._promise.max(), len(self._promise)
+        kind = (_SMOOTH, _PLAIN)[self._starts] if self._starts < 2 else random.choice(3, p=(0.2, 0.3, 0.5))
+        if kind == _SMOOTH:
+            # Flexible customers call for broad, rounded hills.
+            shape = gaussian_filter1d(shape, slots * random.uniform(0.05, 0.1))
+        elif kind == _PLAIN:
+            # A plateau draws nobody to its middle, so its gradient would be blind.
+            shape = shape ** log_uniform(random, 0.3, 3) * random.uniform(0.98, 1, slots)
+        else:
+            shape = arch(random, slots, random.choice(slots, p=shape / shape.sum()))
+        discounts = self._at_best_height(shape / shape.max()) * log_uniform(random, 0.7, 3)
+        span_slots = slots / 20 if kind == _SMOOTH else 0.0
+        blur = Blur(log_uniform(random, 0.05, 0.5), log_uniform(random, 0.1, 0.5), span_slots)
+        return self._explorer.descend(discounts.clip(0, self._highest), blur, self._lowest, self._highest)
+
+    def _start_tied(self) -> Plan:
+        """One discount in several promising slots. Those blind to distance spread only over an exact tie."""
+        noisy = self._promise * self._random.lognormal(0, 0.002 * self._starts, len(self._promise))
+        ranks, most = (-noisy).argsort().argsort(), np.count_nonzero(noisy)
+        counts = np.unique(np.geomspace(1, most, 16).round())
+        plans = [self._explorer.price(self._at_best_height(1.0 * (ranks < count))) for count in counts]
+        best = cheapest(*plans)
+        return self._explorer.anneal(best.discounts, best.discounts.max() / 3, 0.0, self._moves())
+
+    def _moves(self) -> int:
+        explorer = self._explorer
+        return min(_MOVES_PER_SLOT * explorer.day.slots, _MOST_WALK_WORK // explorer.work_per_price + 10)
 
     def _at_best_height(self, shape: Floats) -> Floats:
         """Scans down from where the waste alone would eat all savings, so no unit of money is assumed."""
@@ -92,7 +111,8 @@ class Basins:
             near = slice(max(changed[0] - margin, 0), changed[-1] + margin + 1)
             lowest, highest = discounts.copy(), discounts.copy()
             lowest[near], highest[near] = 0, self._highest[near]
-        blur = Blur(log_uniform(random, 0.002, 0.3), log_uniform(random, 0.003, 0.5))
+        span_slots = len(discounts) * log_uniform(random, 0.01, 0.05) if random.random() < 0.25 else 0.0
+        blur = Blur(log_uniform(random, 0.002, 0.3), log_uniform(random, 0.003, 0.5), span_slots)
         child = self._explorer.descend(discounts, blur, lowest, highest, parent.cost)
         lines[line] = cheapest(parent, child)
 
@@ -107,12 +127,11 @@ class Basins:
         else:
             start, heat = lines[0].discounts, -lines[0].cost * log_uniform(random, 1e-6, 0.05)
         stride = max(start.max() * log_uniform(random, 0.003, 0.5), 1.6 * step)
-        moves = min(_MOVES_PER_SLOT * explorer.day.slots, _MOST_WALK_WORK // explorer.work_per_price + 10)
-        lines[0] = cheapest(lines[0], explorer.anneal(start, stride, heat, moves))
+        lines[0] = cheapest(lines[0], explorer.anneal(start, stride, heat, self._moves()))
         self._annealing_work += explorer.work - work
 
     def _start_on_ticks(self) -> Floats:
-        """The best plan on ticks, a hop from it, or one of the lines, scaled so that it rounds in a new way."""
+        """The best plan on ticks, a hop from it, or a line that is scaled to round in a new way."""
         random, best, draw = self._random, self._explorer.best, self._random.random()
         line = self._lines[int(len(self._lines) * random.random() ** 2)].discounts
         if best.cost == 0 or draw < 0.4:

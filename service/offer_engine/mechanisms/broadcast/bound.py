@@ -12,7 +12,7 @@ which is concave in R. It is 0 where no discount can pay for the load that is in
 
 import numpy as np
 
-from offer_engine.core.arrays import Floats
+from offer_engine.core.arrays import Floats, Ints
 from offer_engine.model.choice import Groups
 from offer_engine.model.day import Day
 from offer_engine.model.discomfort import Law
@@ -36,13 +36,13 @@ def most_savings(day: Day, groups: Groups) -> Floats:
         slope = total(gain - 2 * paid) - enrolled_mwh
         # A concave function lies under its tangent, so the limit holds before Newton's method converges.
         least = np.minimum(least, savings + np.maximum(slope * (highest - discount), -slope * discount))
-        bend = total(2.0 * (paid < gain / 2))
+        bend = total(np.where(paid < gain / 2, 2.0, 0.0))
         discount = (discount + slope / np.where(bend > 0, bend, np.inf)).clip(0, highest)
     return least.clip(min=0)
 
 
-def _gainful_moves(day: Day, groups: Groups) -> tuple[np.ndarray, Floats, Floats]:
-    """Each move to a cheaper slot: its destination, its gain per MWh, and the most MWh per unit of discount."""
+def _gainful_moves(day: Day, groups: Groups) -> tuple[Ints, Floats, Floats]:
+    """Each move to a cheaper slot: its destination, gain per MWh, and most MWh per unit of discount."""
     before, after = (
         np.minimum(groups.reach, groups.origin),
         np.minimum(groups.reach, day.slots - 1 - groups.origin),

@@ -55,8 +55,17 @@ class Descent(NamedTuple):
             numbers,
         )
 
+    def smooth(self, span_slots: float) -> None:
+        """Makes a new descent move neighbours together, which is slow to learn where slots are short."""
+        self.free[:] = (self.lowest < self.discounts) & (self.discounts < self.highest)
+        slots = np.arange(len(self.free))
+        together = np.exp(-0.5 * (slots / span_slots) ** 2)
+        together *= 5 / together.sum()
+        together[0] += 0.05 * min(1, 4 / span_slots**2)
+        self.inverse[:] = together[abs(slots[:, None] - slots)] * np.outer(self.free, self.free)
+
     def sharpen(self, ratio: float) -> None:
-        """Prepares to go on where the cost is `ratio` times as sharp, keeping what was learnt of its shape."""
+        """Prepares to go on with a cost `ratio` times as sharp, keeping what was learnt of its shape."""
         self.numbers[_SCALE] /= ratio
         self.numbers[[_COST, _STEP, _GAIN]] = math.inf, 0, 0
         self.inverse[:] /= 2
@@ -67,7 +76,7 @@ class Descent(NamedTuple):
 def descend(
     landscape: Landscape, state: Descent, softness: float, corner_mwh: float, most_work: int
 ) -> tuple[bool, int]:
-    """Goes on until steps stop paying, or for `most_work`. Returns whether it has ended, and the work done."""
+    """Goes on until steps stop paying, or for `most_work`. Returns whether it ended, and the work done."""
     lowest, highest, discounts, gradient, _, _, direction, _, _, numbers = state
     slots, work = len(discounts), 0
     trial, trial_gradient = np.empty(slots), np.empty(slots)
@@ -119,6 +128,9 @@ def _turn(state: Descent, first: bool) -> int:
         return slots
     if numbers[_SCALE] < 0:  # So far it holds the first step.
         numbers[_SCALE] /= -steepest
+        for row in range(slots):
+            for slot in range(slots):
+                inverse[row, slot] *= numbers[_SCALE]
     if curvature > 0 and not first:
         _multiply(inverse, change, direction)
         stretch = 1.0

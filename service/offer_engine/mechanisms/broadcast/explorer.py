@@ -37,6 +37,8 @@ class Blur(NamedTuple):
 
     ties: float
     corners: float
+    span_slots: float = 0.0
+    """Over how many slots a descent's first steps are smoothed."""
 
 
 class OutOfTime(Exception):
@@ -62,11 +64,15 @@ class Explorer:
         self._check_clock()
         return self._price(discounts)
 
-    def descend(self, discounts: Floats, blur: Blur, lowest: Floats, highest: Floats, rival: float) -> Plan:
-        """The best exact plan of ever sharper descents, which give up when they can't reach a `rival` cost."""
+    def descend(
+        self, discounts: Floats, blur: Blur, lowest: Floats, highest: Floats, rival: float = math.inf
+    ) -> Plan:
+        """The best exact plan of ever sharper descents, which give up once a `rival` cost is far off."""
         best = plan = self.price(discounts)
-        ties, corners = blur
+        ties, corners, span_slots = blur
         state = Descent.at(discounts, lowest, highest, discounts.max() * min(0.05, ties / 4 + 1e-3))
+        if span_slots:
+            state.smooth(span_slots)
         while top := plan.discounts.max():
             arrived_mwh, left_mwh = self.landscape.flows
             corner_mwh = corners * abs(arrived_mwh - left_mwh).sum() / self.day.slots
@@ -84,7 +90,7 @@ class Explorer:
         return best
 
     def anneal(self, discounts: Floats, stride: float, heat: float, moves: int) -> Plan:
-        """The best plan of a walk that moves discounts by up to `stride`, and cools from `heat` (in currency)."""
+        """The best plan of a walk by moves of up to `stride`, which cools from `heat` (in currency)."""
         # Without a step, ticks are a power of two that is too fine to matter.
         step = self.day.discount_step or 2.0 ** math.floor(math.log2(max(discounts.max(), stride)) - 24)
         most = self._most_ticks or self.day.max_discount // step

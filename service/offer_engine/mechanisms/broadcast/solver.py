@@ -52,6 +52,7 @@ def _play_rounds(explorer: Explorer, basins: Basins, close_enough: Callable[[], 
         if -explorer.best.cost > savings * (1 + _WORTHWHILE):
             savings, idle_rounds, idle_since = -explorer.best.cost, 0, explorer.work
         spent = max(idle_rounds / patience_rounds, (explorer.work - idle_since) / _PATIENCE_WORK)
+        # Where nothing saves at all, there are no basins to hop between.
         spent = min(spent * (1 if savings else 2), idle_rounds / _LEAST_ROUNDS)
         if spent >= 1 or close_enough():
             return
@@ -77,6 +78,6 @@ def warm_up() -> None:
         independent=(False,),
     )
     explorer, discounts = Explorer(day, Search(time_limit_seconds=math.inf)), np.array([0.0, 1.0])
-    explorer.descend(discounts, Blur(0.1, 0.1), np.zeros(2), np.full(2, 9.0), rival=0.0)
+    explorer.descend(discounts, Blur(0.1, 0.1), np.zeros(2), np.full(2, 9.0))
     explorer.anneal(discounts, stride=1.0, heat=1.0, moves=1)
     evaluate_prices(day, discounts)
