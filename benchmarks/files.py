@@ -22,7 +22,7 @@ OPTIONS = ForecastOptions(date=f"{FIRST_YEAR}-06-15", timezone=ZONE, column="Loa
 
 def run(quick: bool) -> Iterable[Table]:
     with TemporaryDirectory() as folder:
-        yield _growth(Path(folder), (1, 2) if quick else (1, 10))
+        yield _growth(Path(folder), (1,) if quick else (1, 10))
         yield _refusals(Path(folder))
 
 
@@ -74,7 +74,7 @@ def _every_day(path: Path) -> int:
     return sum(len(day.values) for day in read_days(path, OPTIONS).days.values())
 
 
-def _growth(folder: Path, sizes: tuple[int, int]) -> Table:
+def _growth(folder: Path, sizes: tuple[int, ...]) -> Table:
     lines = []
     for name, write in WRITERS.items():
         seconds = []

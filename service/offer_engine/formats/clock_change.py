@@ -88,7 +88,7 @@ def _split_repeated_hour(entries: list[Entry], day: CalendarDay, notes: list[str
 def _without_placeholders(entries: list[Entry], day: CalendarDay, notes: list[str]) -> list[Entry]:
     """Files with a fixed number of rows or columns a day leave the spare ones blank, or zero."""
     filled = Counter(entry.start for entry in entries if entry.value)
-    kept, spare = [], []
+    kept, spare = list[Entry](), list[Entry]()
     for entry in entries:
         doubles = filled[entry.start] and (day.gain < 0 or (entry.rank and not day.gain))
         blank = entry.value == 0 or (entry.value is None and not any(map(str.isdigit, entry.text or "")))

@@ -58,7 +58,7 @@ def locate(wall: pl.Series, offset: pl.Series, back_seconds: pl.Series, zone: tz
     show the stamp twice, `first` and `second` are its two readings, and `start` is the one for a lone stamp.
     """
     days = (wall.filter(offset.is_null()) // DAY_SECONDS).drop_nulls().unique()
-    steady = {day: ahead for day in days if (ahead := _steady_offset(day, zone)) is not None}
+    steady = {day: seconds for day in days if (seconds := _steady_offset(day, zone)) is not None}
     ahead = offset.fill_null(
         (wall // DAY_SECONDS).replace_strict(steady, default=None, return_dtype=pl.Int64)
     )
