@@ -1,4 +1,5 @@
 import json
+import signal
 from datetime import timedelta
 
 import pytest
@@ -6,6 +7,7 @@ from typer.testing import CliRunner
 
 from offer_engine.cli.main import build_app
 from offer_engine.core.errors import InputError
+from offer_engine.customers.tally import Tally
 from tests.support.customers import START, ids, offer, plan_of, read_rows, series, write_rows
 
 
@@ -46,6 +48,14 @@ def test_json_names_the_files_and_a_saved_assignment_may_move(tmp_path):
     write_rows(tmp_path / "usual.csv", "customer_id,start,kwh", series("c000000", [50, 150]))
     result = json.loads(run("settle", "archive/3.json", "readings.csv", "--baseline", "usual.csv", "--json"))
     assert (result["totals"]["credit"], read_rows(result["lines_file_id"])[0]["credit"]) == ("1.00", "1")
+
+
+def test_a_terminated_command_leaves_no_file(tmp_path, monkeypatch):
+    run("assign", "plan.json", "roster.csv")
+    before = set(tmp_path.iterdir())
+    monkeypatch.setattr(Tally, "add", lambda *_: signal.raise_signal(signal.SIGTERM))
+    done = CliRunner().invoke(build_app(), ["settle", "assignment.json", "readings.csv", "--x", "1"])
+    assert (done.exit_code, set(tmp_path.iterdir())) == (143, before)
 
 
 @pytest.mark.parametrize(

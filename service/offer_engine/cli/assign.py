@@ -2,6 +2,8 @@
 
 import os
 import re
+import signal
+import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -85,7 +87,7 @@ def assign(
 
     from offer_engine.customers.assignment import assign as assign_offers
 
-    with whole_file(save) as partial, progress_bar() as progress, faults_by_flag():
+    with tidy_exit(), whole_file(save) as partial, progress_bar() as progress, faults_by_flag():
         result = assign_offers(plan, options, roster, output, progress)
         table = os.path.relpath(output.resolve(), save.resolve().parent)
         saved = SavedAssignment(plan=plan, result=result.model_copy(update={"file_id": table}))
@@ -125,6 +127,16 @@ def check_outputs(outputs: dict[str, Path], inputs: Sequence[Path]) -> None:
         if path.resolve() in taken:
             raise InputError(flag, f"{path} is another of this command's files; choose a new name")
         taken.add(path.resolve())
+
+
+@contextmanager
+def tidy_exit() -> Iterator[None]:
+    """Lets SIGTERM unwind the stack as Ctrl-C does, so that unfinished files are removed."""
+    usual = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, usual)
 
 
 @contextmanager

@@ -15,6 +15,7 @@ from offer_engine.cli.assign import (
     format_of,
     print_findings,
     read_assignment,
+    tidy_exit,
 )
 from offer_engine.cli.forecast import (
     DateOrderOption,
@@ -134,7 +135,7 @@ def settle(
     from offer_engine.customers import settlement
 
     files = settlement.SettlementFiles(table, readings, baseline, output, lines)
-    with progress_bar() as progress, faults_by_flag():
+    with tidy_exit(), progress_bar() as progress, faults_by_flag():
         result = settlement.settle(saved.plan, saved.result, options, files, progress)
     if json:
         print_json(result)
