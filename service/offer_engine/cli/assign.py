@@ -12,7 +12,7 @@ from typing import Annotated, Any
 import typer
 
 from offer_engine.cli.documents import PlanFile, read_object, read_plan
-from offer_engine.cli.forecast import DecimalMarkOption, EncodingOption, HeaderRowOption, SheetOption
+from offer_engine.cli.file_options import DecimalMarkOption, EncodingOption, HeaderRowOption, SheetOption
 from offer_engine.cli.terminal import JsonFlag, print_json, print_table, progress_bar
 from offer_engine.core.errors import Fault, InputError
 from offer_engine.core.validation import validate

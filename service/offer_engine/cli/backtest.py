@@ -8,11 +8,12 @@ from typing import Annotated, Any
 import typer
 
 from offer_engine.analysis.backtest_schema import BacktestResult
-from offer_engine.cli import forecast as reading
 from offer_engine.cli.compare import MechanismsOption, ScalesOption, comparison_fields, money, percent
 from offer_engine.cli.documents import RequestFile
+from offer_engine.cli.file_options import with_forecast_options
 from offer_engine.cli.terminal import JsonFlag, print_json, print_table, progress_bar
 from offer_engine.core.errors import InputError
+from offer_engine.core.validation import validate
 from offer_engine.formats.forecast_schema import ForecastOptions
 
 
@@ -20,10 +21,10 @@ def _day_option(flag: str, text: str) -> Any:
     return typer.Option(flag, formats=["%Y-%m-%d"], metavar="YYYY-MM-DD", help=text)
 
 
+@with_forecast_options(without="date")
 def backtest(
     request_file: RequestFile,
     forecast: Annotated[Path, typer.Option(metavar="FILE", help="A file with the load of many days.")],
-    timezone: reading.TimezoneOption,
     first: Annotated[datetime | None, _day_option("--from", "The first day. By default, the file's.")] = None,
     last: Annotated[datetime | None, _day_option("--to", "The last day. By default, the file's.")] = None,
     mechanisms: MechanismsOption = None,
@@ -31,25 +32,15 @@ def backtest(
     workers: Annotated[
         int | None, typer.Option(min=1, max=1024, help="Days to plan at once. By default, one for each core.")
     ] = None,
-    column: reading.ColumnOption = None,
-    unit: reading.UnitOption = None,
-    stamps: reading.StampsOption = None,
-    where: reading.WhereOption = None,
-    slot_minutes: reading.SlotMinutesOption = None,
-    time_column: reading.TimeColumnOption = None,
-    sheet: reading.SheetOption = None,
-    header_row: reading.HeaderRowOption = None,
-    encoding: reading.EncodingOption = None,
-    decimal_mark: reading.DecimalMarkOption = None,
-    date_order: reading.DateOrderOption = None,
     as_json: JsonFlag = False,
+    *,
+    reading: dict[str, Any],
 ) -> None:
     """Compare the mechanisms on every day of a forecast file, with yearly totals.
 
     Each day takes the place of the request's forecast. Exits with 1 if a readable day cannot be planned.
     """
-    arguments = locals()
-    options = reading.forecast_options(**{name: arguments.get(name) for name in ForecastOptions.model_fields})
+    options = validate(ForecastOptions, reading)
     fields = comparison_fields(request_file, mechanisms, scales)
 
     from offer_engine.analysis.backtest import backtest as run_backtest

@@ -13,7 +13,7 @@ from offer_engine.analysis.calibration_schema import (
     SegmentFit,
 )
 from offer_engine.cli.documents import read_object
-from offer_engine.cli.forecast import DecimalMarkOption, EncodingOption, HeaderRowOption, SheetOption
+from offer_engine.cli.file_options import DecimalMarkOption, EncodingOption, HeaderRowOption, SheetOption
 from offer_engine.cli.terminal import JsonFlag, print_json, print_table, progress_bar
 from offer_engine.core.errors import InputError
 from offer_engine.core.validation import validate

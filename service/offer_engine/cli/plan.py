@@ -6,16 +6,18 @@ from typing import Annotated, Any
 
 import typer
 
-from offer_engine.cli import forecast as file_options
 from offer_engine.cli.documents import RequestFile, read_object
+from offer_engine.cli.file_options import with_forecast_options
 from offer_engine.cli.plan_output import SaveOption, deliver
 from offer_engine.cli.terminal import JsonFlag, progress_bar
 from offer_engine.core.errors import InputError
 from offer_engine.core.validation import validate
+from offer_engine.formats.forecast_schema import ForecastOptions
 from offer_engine.planning.request import PlanRequest
 from offer_engine.planning.saved import SavedPlan
 
 
+@with_forecast_options()
 def plan(
     file: RequestFile,
     mechanism: Annotated[
@@ -26,32 +28,17 @@ def plan(
         Path | None,
         typer.Option(metavar="FILE", help="Take the load from this file, in place of the request's."),
     ] = None,
-    timezone: file_options.TimezoneOption = None,
-    date: file_options.DateOption = None,
-    column: file_options.ColumnOption = None,
-    unit: file_options.UnitOption = None,
-    stamps: file_options.StampsOption = None,
-    where: file_options.WhereOption = None,
-    slot_minutes: file_options.SlotMinutesOption = None,
     save: SaveOption = None,
     json: JsonFlag = False,
+    *,
+    reading: dict[str, Any],
 ) -> None:
     """Find the cheapest offers or prices for a day."""
     data = read_object(file) | ({"mechanism": mechanism} if mechanism else {})
-    options = dict(
-        timezone=timezone,
-        date=date,
-        column=column,
-        unit=unit,
-        stamps=stamps,
-        where=where,
-        slot_minutes=slot_minutes,
-    )
-    given = {name: value for name, value in options.items() if value is not None}
     if forecast:
-        data["forecast"] = _forecast_from(forecast, given, data.get("forecast"))
-    elif given:
-        raise InputError(f"--{next(iter(given)).replace('_', '-')}", "applies only with --forecast FILE")
+        data["forecast"] = _forecast_from(forecast, reading, data.get("forecast"))
+    elif reading:
+        raise InputError(f"--{next(iter(reading)).replace('_', '-')}", "applies only with --forecast FILE")
     request = validate(PlanRequest, data)
     from offer_engine.planning.planner import make_plan
 
@@ -64,7 +51,7 @@ def _forecast_from(path: Path, options: dict[str, Any], replaced: object) -> dic
     """The file's day. Of the `replaced` forecast, only `error_share` stays, which no file holds."""
     from offer_engine.formats.forecast import read_forecast
 
-    parsed = read_forecast(path, file_options.forecast_options(**options))
+    parsed = read_forecast(path, validate(ForecastOptions, options))
     for note in parsed.notes:
         print(f"note: {note}", file=sys.stderr)
     kept = {"error_share": replaced.get("error_share", 0)} if isinstance(replaced, dict) else {}

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from offer_engine.cli.terminal import print_json, print_table
+from offer_engine.formats.output_file import whole_file
 from offer_engine.planning.result import Optimality, PlanResult
 from offer_engine.planning.saved import SavedPlan
 
@@ -21,7 +22,8 @@ _MOST_OFFERS = 12
 
 def deliver(plan: SavedPlan, *, save: Path | None, json: bool) -> None:
     if save:
-        save.write_bytes(plan.model_dump_json().encode() + b"\n")
+        with whole_file(save) as partial:
+            partial.write_bytes(plan.model_dump_json().encode() + b"\n")
     (print_json if json else print_summary)(plan.result)
 
 

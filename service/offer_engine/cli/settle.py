@@ -17,7 +17,7 @@ from offer_engine.cli.assign import (
     read_assignment,
     tidy_exit,
 )
-from offer_engine.cli.forecast import (
+from offer_engine.cli.file_options import (
     DateOrderOption,
     DecimalMarkOption,
     EncodingOption,

@@ -14,7 +14,7 @@ from offer_engine.model.broadcast import evaluate_prices
 from offer_engine.model.day import Day
 from offer_engine.model.discomfort import Law
 from offer_engine.model.supply import SupplyCost
-from offer_engine.model.ticks import tick_discounts
+from offer_engine.model.ticks import on_ticks
 
 # The search ends when this many rounds, or this much work, have added less than this share to the savings.
 _PATIENCE_ROUNDS, _PATIENCE_WORK, _WORTHWHILE = 400, 130_000_000, 3e-4
@@ -37,9 +37,7 @@ def solve(day: Day, search: Search, dictatorial: float) -> Solution[Floats]:
             explorer.drop_idle_discounts()
     except OutOfTime:
         stopped_by = "time_limit"
-    discounts = explorer.best.discounts
-    if step := day.discount_step:
-        discounts = tick_discounts(np.rint(discounts / step).astype(np.int64), step)
+    discounts = on_ticks(explorer.best.discounts, day.discount_step)
     return Solution(discounts, bound, "gap" if close_enough() else stopped_by)
 
 
@@ -56,8 +54,8 @@ def _play_rounds(explorer: Explorer, basins: Basins, close_enough: Callable[[], 
         spent = min(spent * (1 if savings else 2), idle_rounds / _LEAST_ROUNDS)
         if spent >= 1 or close_enough():
             return
-        done = min(1.0, max(done, spent, search.elapsed_seconds / search.time_limit_seconds))
-        search.progress(done, f"saving {-explorer.best.cost:,.2f} so far")
+        done = min(1.0, max(done, spent, search.time_share))
+        search.progress(done, f"Saving {-explorer.best.cost:,.2f} so far")
 
 
 def warm_up() -> None:
