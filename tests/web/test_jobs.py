@@ -105,10 +105,12 @@ def test_certainty_claims_no_more_than_is_proved(tab, finish):
     expect(tab.page.get_by_text("Best found, not proved")).to_be_visible()
     expect(tab.card("Discounts by slot")).to_be_visible()
 
-    loose = finish("plans", example_request() | {"solver": {"gap": 0.9}})
-    assert loose["result"]["optimality"]["status"] == "optimal"
-    assert loose["result"]["optimality"]["gap"] > 0.001
+    # A wide requested gap may end as `optimal` far from the best. When it does is the solver's affair.
+    loose = finish("plans", make_request())
+    loose["result"]["optimality"] |= {"status": "optimal", "stopped_by": "gap", "gap": 0.25}
+    tab.page.route(f"**/v1/plans/{loose['id']}*", lambda route: route.fulfill(json=loose))
     tab.open(f"plans/{loose['id']}")
+    expect(tab.page.get_by_text("At least 75 % of best")).to_be_visible()
     expect(tab.page.get_by_text("stopped at the gap that you asked for")).to_be_visible()
     expect(tab.page.get_by_text("Proved optimal")).to_have_count(0)
 
