@@ -94,3 +94,13 @@ def test_a_job_is_offered_again_if_its_taker_fails_before_claiming_it(database, 
                 return offered
 
     assert asyncio.run(fail_and_retake()) == job_id
+
+
+@pytest.mark.parametrize("settings", ["postgres"], indirect=True)
+def test_the_queue_opens_no_transaction_whose_locks_a_frozen_machine_would_keep(database):
+    async def in_a_transaction():
+        async with open_queue(database, 600) as queue, queue._connector.pool.connection() as connection:
+            await connection.execute("SELECT 1")
+            return connection.info.transaction_status.name != "IDLE"
+
+    assert not asyncio.run(in_a_transaction())

@@ -4,7 +4,7 @@ from contextlib import contextmanager, suppress
 
 import psutil
 
-from tests.support.days import make_request
+from tests.support.days import make_request, segment
 from tests.support.server import eventually
 
 
@@ -49,11 +49,18 @@ def faults(response, status=422):
 
 
 def long_plan():
-    """A search that would use all of its ten minutes."""
+    """A search that lasts far longer than any test waits to interrupt it."""
     values = [100 + (37 * slot) % 61 for slot in range(480)]
     supply = {"tiers": [{"up_to_mw": 120, "price": 10}, {"up_to_mw": 140, "price": 50}, {"price": 90}]}
     solver = {"time_limit_seconds": 600, "gap": 0}
-    return make_request("broadcast", values, supply, forecast={"slot_minutes": 3}, solver=solver)
+    return make_request(
+        "broadcast",
+        values,
+        supply,
+        [segment(correlation="independent")],
+        forecast={"slot_minutes": 3, "error_share": 0.05},
+        solver=solver,
+    )
 
 
 def child_running(server, path, attempt=1):

@@ -160,7 +160,6 @@ class Runner:
     async def recover(self) -> None:
         """Queues again the jobs of processes that have stopped renewing their leases."""
         was_in_touch, self._in_touch = self._in_touch, False
-        await self._queue.tend()
         lapsed = await self._database.read(attempts.lapsed, {attempt.job_id for attempt in self._running})
         self._in_touch = True
         # After an outage every lease has run out, so the living get one round to renew theirs.
@@ -174,6 +173,11 @@ async def run_jobs(
 ) -> AsyncIterator[Runner]:
     async with open_queue(database, settings.lease_seconds) as queue:
         runner = Runner(settings, database, storage, watch, queue, scratch)
-        loops = repeat(runner.dispatch), repeat(runner.recover, settings.lease_seconds / 5)
+        pause_seconds = settings.lease_seconds / 5
+        loops = (
+            repeat(runner.dispatch),
+            repeat(runner.recover, pause_seconds),
+            repeat(queue.tend, pause_seconds),
+        )
         async with aclosing(runner.crew), in_background(*loops):
             yield runner

@@ -33,8 +33,14 @@ class TicketQueue:
     """One process's end of the queue."""
 
     def __init__(self, database: Database, lease_seconds: float) -> None:
+        # Each call is one statement. Left in a transaction, a machine that froze would keep its locks.
         self._connector = PsycopgConnector(
-            conninfo=database.conninfo, min_size=1, max_size=2, timeout=5, reconnect_timeout=5
+            conninfo=database.conninfo,
+            kwargs={"autocommit": True},
+            min_size=1,
+            max_size=2,
+            timeout=5,
+            reconnect_timeout=5,
         )
         self._manager = App(connector=self._connector).job_manager
         self._lease_seconds = lease_seconds
