@@ -39,7 +39,7 @@ openapi/node_modules/.package-lock.json: openapi/package-lock.json
 # Compiled once here, rather than by several processes at the same time.
 .PHONY: kernels
 kernels: .venv/has-service
-	$(BIN)/python -c "from offer_engine.planning.planner import warm_up; warm_up()"
+	$(BIN)/python -c "from offer_engine.jobs.perform import warm_up; warm_up()"
 
 $(BIN)/python:
 	@$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and 'Python 3.11 or later is needed: set PYTHON=')"

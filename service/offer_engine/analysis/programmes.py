@@ -11,7 +11,7 @@ from offer_engine.analysis.draws import spread_factors
 from offer_engine.analysis.simulation_schema import SimulationOptions
 from offer_engine.core.arrays import Floats, Ints
 from offer_engine.customers.cohorts import NO_OFFER, cut, holdings, lay_out
-from offer_engine.customers.crediting import credit_moves
+from offer_engine.customers.crediting import credit_moves, credit_slots
 from offer_engine.model.day import Day
 from offer_engine.model.offers import Offers
 from offer_engine.planning.arrays import offers_of
@@ -66,7 +66,7 @@ class _Broadcast:
             self.day, group.segment, self.discounts, customers, group.choice_rng, scale
         )
         metered = moved_load(group.load_mwh, chosen)
-        paid = np.einsum("cs,s->c", metered, self.discounts)
+        paid = np.einsum("cs,s->c", credit_slots(self.discounts > 0, metered), self.discounts)
         return Answer(metered, paid, promised=paid)
 
 
@@ -96,7 +96,7 @@ class _PaidOnSlot(_Personalized):
             group, np.broadcast_to(to_slot[:, None], group.load_mwh.shape), discount[:, None]
         )
         metered = moved_load(group.load_mwh, chosen)
-        paid = discount * metered[np.arange(len(offer)), to_slot]
+        paid = discount * credit_slots(self.held[group.cohort] != NO_OFFER, metered).sum(axis=1)
         return Answer(metered, paid, promised=paid)
 
 

@@ -9,7 +9,7 @@ from offer_engine.core.arrays import Bools, Floats, Ints
 from offer_engine.core.currency import minor_digits
 from offer_engine.customers.assignment_schema import AssignmentResult
 from offer_engine.customers.cohorts import NO_OFFER
-from offer_engine.customers.crediting import credit_moves
+from offer_engine.customers.crediting import credit_moves, credit_slots
 from offer_engine.customers.holders import holders_of
 from offer_engine.customers.money import Rates, as_kwh
 from offer_engine.formats.readings import KWH_DECIMALS
@@ -48,7 +48,7 @@ class Biller:
         (earners,) = np.nonzero(earns)
         held = self._held[cohort[earners]]
         if baseline is None:
-            credited = metered[earners].clip(min=0) * (held != NO_OFFER)
+            credited = credit_slots(held != NO_OFFER, metered[earners])
         else:
             credited = credit_moves(
                 self._offers, self._held, cohort[earners], baseline[earners], metered[earners]

@@ -55,6 +55,11 @@ def credit_moves(
     return credited
 
 
+def credit_slots(discounted: Bools, metered: NDArray[Energy]) -> NDArray[Energy]:
+    """(customers, slots) For robust and broadcast: all energy drawn in a `discounted` slot."""
+    return metered.clip(min=0) * discounted
+
+
 def has_cycle(offers: Offers, held: Holdings) -> Bools:
     """(cohorts,) Whether some of a cohort's offers lead back to where they start."""
     return _find_cycles(np.ascontiguousarray(offers.to_slot), np.ascontiguousarray(offers.discount), held)

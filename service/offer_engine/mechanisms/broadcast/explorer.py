@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from offer_engine.core.arrays import Floats
+from offer_engine.core.decimals import to_digits
 from offer_engine.mechanisms.broadcast.annealing import DRAWS_PER_MOVE, Walk, anneal
 from offer_engine.mechanisms.broadcast.descent import Descent, descend
 from offer_engine.mechanisms.search import Search
@@ -115,6 +116,14 @@ class Explorer:
             discounts[slot] = 0
             if (plan := self.price(discounts)).cost <= self.best.cost * (1 - 1e-12):
                 self.best = plan
+
+    def drop_idle_digits(self) -> None:
+        """Shortens the discounts of `best`, which customers will read, for a millionth of its savings."""
+        for digits in () if self.day.discount_step else (6, 8, 11):
+            plan = self._exact(np.array(to_digits(self.best.discounts, digits, self.day.max_discount), float))
+            if plan.cost <= self.best.cost * (1 - 1e-6):
+                self.best = plan
+                return
 
     def _price(self, discounts: Floats) -> Plan:
         if step := self.day.discount_step:

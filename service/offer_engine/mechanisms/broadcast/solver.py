@@ -37,6 +37,7 @@ def solve(day: Day, search: Search, dictatorial: float) -> Solution[Floats]:
             explorer.drop_idle_discounts()
     except OutOfTime:
         stopped_by = "time_limit"
+    explorer.drop_idle_digits()
     discounts = on_ticks(explorer.best.discounts, day.discount_step)
     return Solution(discounts, bound, "gap" if close_enough() else stopped_by)
 

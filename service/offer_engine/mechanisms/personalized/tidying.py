@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from offer_engine.core.decimals import to_digits
 from offer_engine.mechanisms.personalized.problem import Choice, Problem
 from offer_engine.mechanisms.personalized.recovery import moved_mwh
 from offer_engine.mechanisms.search import relative_gap
@@ -40,5 +41,4 @@ def _fewer_offers(problem: Problem, choice: Choice) -> Iterator[Choice]:
 
 def _fewer_digits(problem: Problem, choice: Choice) -> Iterator[Choice]:
     for digits in () if problem.day.discount_step else range(6, 10):
-        discounts = np.array([float(f"{discount:.{digits}g}") for discount in choice.discount.tolist()])
-        yield choice._replace(discount=discounts.clip(max=problem.day.max_discount))
+        yield choice._replace(discount=np.array(to_digits(choice.discount, digits, problem.day.max_discount)))
