@@ -4,16 +4,22 @@ PORT ?= 8000
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt -e
 
-.PHONY: run test test-slow lint bench openapi clients
+# The tests start hundreds of processes, which would each compile the same modules.
+unexport PYTHONDONTWRITEBYTECODE
+
+.PHONY: run test test-slow test-soak lint bench openapi clients
 
 run: .venv/has-service
 	$(BIN)/offer-engine serve --example --port $(PORT)
 
 test: .venv/has-test kernels
-	$(BIN)/pytest -n 2 --dist loadfile -m "not slow"
+	$(BIN)/pytest -n 2 --dist loadfile -m "not slow and not soak"
 
 test-slow: .venv/has-test kernels
-	$(BIN)/pytest -m slow
+	$(BIN)/pytest -n 2 --dist loadfile -m slow
+
+test-soak: .venv/has-test kernels
+	$(BIN)/pytest -m soak
 
 lint: .venv/has-test .venv/has-lint
 	$(BIN)/ruff check .
@@ -43,7 +49,7 @@ kernels: .venv/has-service
 
 $(BIN)/python:
 	@$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and 'Python 3.11 or later is needed: set PYTHON=')"
-	$(PYTHON) -m venv .venv
+	$(PYTHON) -m venv .venv || { rm -rf .venv; exit 1; }
 
 .venv/has-service: pyproject.toml constraints.txt | $(BIN)/python
 	@echo "Installing Offer Engine into .venv"

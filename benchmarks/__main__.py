@@ -4,7 +4,7 @@ import argparse
 import os
 from importlib import import_module
 
-SUITES = ["solvers", "scaling", "forecast_error", "files", "customers", "simulation", "service"]
+SUITES = ["real_days", "solvers", "scaling", "forecast_error", "files", "customers", "simulation", "service"]
 """Each is a module with `run(quick: bool) -> Iterable[Table]`."""
 
 

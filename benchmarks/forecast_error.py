@@ -7,8 +7,8 @@ import numpy as np
 
 from benchmarks.days import SHARED, Request
 from benchmarks.harness import Table
-from benchmarks.solvers import MECHANISMS
 from offer_engine import plan
+from offer_engine.analysis.comparison_schema import MECHANISMS
 from offer_engine.formats.forecast import read_forecast
 from offer_engine.formats.forecast_schema import ForecastOptions
 from offer_engine.planning.arrays import build_day

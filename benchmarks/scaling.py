@@ -7,8 +7,8 @@ import numpy as np
 from benchmarks.days import Request, with_segments, with_slots
 from benchmarks.engine import run_engine
 from benchmarks.harness import Table, measure
-from benchmarks.solvers import MECHANISMS
 from offer_engine import plan
+from offer_engine.analysis.comparison_schema import MECHANISMS
 from offer_engine.planning.request import example_request
 
 

@@ -8,11 +8,11 @@ from typing import Any
 from benchmarks.days import Request, ontario_days, with_slots
 from benchmarks.engine import Run, run_engine
 from benchmarks.harness import Measurement, Table, measure
+from offer_engine.analysis.comparison_schema import MECHANISMS
 from offer_engine.mechanisms.search import relative_gap
 from offer_engine.planning.arrays import build_day
 from offer_engine.planning.request import PlanRequest
 
-MECHANISMS = ("base", "optimized", "robust", "broadcast")
 PERSONALIZED_FACTOR, BROADCAST_FACTOR = 100, 10
 """A peer's time, as a multiple of the engine's."""
 

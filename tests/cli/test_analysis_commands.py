@@ -92,7 +92,7 @@ def test_figures_draws_three_pictures_of_the_runs_it_reports(request_file, tmp_p
         assert 0 < savings[0] < savings[1] < savings[2] < savings[3]
 
 
-@pytest.mark.slow
+@pytest.mark.soak
 def test_ontario_2011_has_no_failure_and_no_loss(tmp_path):
     (tmp_path / "request.json").write_text(json.dumps(example_request()))
     load = shared("data", "forecasts", "PUB_Demand_2011.csv")

@@ -93,7 +93,8 @@ def crash_its_worker_every_time(fleet):
 
 @pytest.mark.parametrize("setup", SETUPS)
 @pytest.mark.parametrize(
-    ("count", "batch", "workers"), [(12, 3, 1), pytest.param(200, 10, 2, marks=pytest.mark.slow)]
+    ("count", "batch", "workers"),
+    [pytest.param(12, 3, 1, marks=pytest.mark.slow), pytest.param(200, 10, 2, marks=pytest.mark.soak)],
 )
 def test_the_fault_drill(setup, count, batch, workers, tmp_path):
     with deployment(tmp_path, setup, lease_seconds=LEASE_SECONDS) as deployed:

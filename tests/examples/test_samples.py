@@ -77,6 +77,7 @@ def test_a_request_names_one_source(ids):
         validate(SampleRequest, ids)
 
 
+@pytest.mark.slow
 def test_the_command_writes_each_steps_files(tmp_path):
     def run(*arguments, **options):
         return run_command(*arguments, cwd=tmp_path, **options)

@@ -2,7 +2,6 @@
 
 import hashlib
 import hmac
-import ipaddress
 import re
 import secrets
 from collections.abc import Iterable
@@ -13,6 +12,7 @@ from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer, SecurityS
 from starlette.datastructures import Headers
 from structlog.contextvars import bind_contextvars
 
+from offer_engine.core.loopback import is_loopback
 from offer_engine.jobs import keys
 from offer_engine.jobs.database import Database
 from offer_engine.jobs.scopes import Scope
@@ -81,13 +81,6 @@ class Gate:
             raise HTTPException(
                 403, f"A foreign {foreign} is refused while there is no key. {HOW_TO_MAKE_A_KEY}"
             )
-
-
-def is_loopback(host: str) -> bool:
-    try:
-        return ipaddress.ip_address(host).is_loopback
-    except ValueError:
-        return host == "localhost"
 
 
 def _environment_id(key: str) -> str:

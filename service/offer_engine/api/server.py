@@ -10,9 +10,10 @@ from contextlib import AbstractContextManager, asynccontextmanager, nullcontext
 import uvicorn
 from fastapi import FastAPI
 
-from offer_engine.api.access import HOW_TO_MAKE_A_KEY, Gate, is_loopback
+from offer_engine.api.access import HOW_TO_MAKE_A_KEY, Gate
 from offer_engine.api.app import api_app, probe_app
 from offer_engine.core.errors import InputError
+from offer_engine.core.loopback import is_loopback
 from offer_engine.jobs import keys
 from offer_engine.jobs.database import Database
 from offer_engine.jobs.logs import log

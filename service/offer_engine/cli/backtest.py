@@ -8,10 +8,10 @@ from typing import Annotated, Any
 import typer
 
 from offer_engine.analysis.backtest_schema import BacktestResult
-from offer_engine.cli.compare import MechanismsOption, ScalesOption, comparison_fields, money, percent
+from offer_engine.cli.compare import MechanismsOption, ScalesOption, comparison_fields
 from offer_engine.cli.documents import RequestFile
 from offer_engine.cli.file_options import with_forecast_options
-from offer_engine.cli.terminal import JsonFlag, print_json, print_table, progress_bar
+from offer_engine.cli.terminal import JsonFlag, money, percent, print_json, print_table, progress_bar
 from offer_engine.core.errors import InputError
 from offer_engine.core.validation import validate
 from offer_engine.formats.forecast_schema import ForecastOptions

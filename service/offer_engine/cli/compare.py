@@ -7,7 +7,7 @@ import typer
 
 from offer_engine.analysis.comparison_schema import ComparisonRequest, ComparisonResult
 from offer_engine.cli.documents import RequestFile, read_object
-from offer_engine.cli.terminal import JsonFlag, print_json, print_table, progress_bar
+from offer_engine.cli.terminal import JsonFlag, money, percent, print_json, print_table, progress_bar
 from offer_engine.core.validation import validate
 
 MechanismsOption = Annotated[
@@ -79,12 +79,3 @@ def _print_summary(result: ComparisonResult) -> None:
     print("Gap is the most that a plan may miss, as a share of the largest savings not proved impossible.")
     for message in dict.fromkeys(notice.message for row in result.rows for notice in row.warnings):
         print(f"warning: {message}")
-
-
-def money(amount: float, largest: float) -> str:
-    """Without the cents in a table whose `largest` amount dwarfs them."""
-    return f"{amount:z,.{0 if abs(largest) >= 1e5 else 2}f}"
-
-
-def percent(share: float | None) -> str:
-    return "-" if share is None else f"{share:z.1%}"

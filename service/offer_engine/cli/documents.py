@@ -1,4 +1,4 @@
-"""The JSON files that commands read: requests and saved plans."""
+"""The JSON files that commands read: requests, and saved plans and assignments."""
 
 import json
 import sys
@@ -11,6 +11,7 @@ from offer_engine.cli.terminal import progress_bar
 from offer_engine.core.errors import InputError
 from offer_engine.core.json_text import parse_json
 from offer_engine.core.validation import validate
+from offer_engine.customers.saved import SavedAssignment
 from offer_engine.planning.request import PlanRequest
 from offer_engine.planning.saved import SavedPlan
 
@@ -49,3 +50,18 @@ def read_plan(path: Path) -> SavedPlan:
     request = validate(PlanRequest, data)
     with progress_bar() as progress:
         return SavedPlan(request=request, result=make_plan(request, progress))
+
+
+def read_assignment(path: Path) -> SavedAssignment:
+    """What `assign` saved, with the path of its table as seen from here."""
+    with path.open("rb") as file:
+        if path.suffix != ".json" and b"{" not in file.read(100):
+            raise InputError(
+                str(path), "is not JSON; give the .json file that `assign` saved beside its table"
+            )
+    data = read_object(path)
+    if "plan" not in data:
+        raise InputError(str(path), "holds no assignment with its plan; give the file that `assign` saved")
+    saved = validate(SavedAssignment, data)
+    saved.result.file_id = str(path.resolve().parent / saved.result.file_id)
+    return saved

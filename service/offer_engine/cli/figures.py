@@ -9,9 +9,8 @@ import typer
 
 from offer_engine.analysis.comparison_schema import MECHANISMS
 from offer_engine.analysis.simulation_schema import SimulationOptions
-from offer_engine.cli.compare import percent
 from offer_engine.cli.documents import read_object
-from offer_engine.cli.terminal import print_json, print_table, progress_bar
+from offer_engine.cli.terminal import percent, print_json, print_table, progress_bar
 from offer_engine.core.validation import validate
 from offer_engine.planning.request import DayRequest, example_request
 

@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
-from offer_engine.cli.assign import faults_by_flag, read_assignment
-from offer_engine.cli.documents import read_plan
+from offer_engine.cli.customer_files import faults_by_flag
+from offer_engine.cli.documents import read_assignment, read_plan
 from offer_engine.cli.terminal import progress_bar
 from offer_engine.core.errors import InputError
 from offer_engine.core.validation import validate

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
-from offer_engine.cli.assign import (
+from offer_engine.cli.customer_files import (
     CustomerColumnOption,
     OutputFormatOption,
     check_outputs,
@@ -14,9 +14,9 @@ from offer_engine.cli.assign import (
     faults_by_flag,
     format_of,
     print_findings,
-    read_assignment,
     tidy_exit,
 )
+from offer_engine.cli.documents import read_assignment
 from offer_engine.cli.file_options import (
     DateOrderOption,
     DecimalMarkOption,

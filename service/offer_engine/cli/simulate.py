@@ -5,9 +5,8 @@ from typing import Annotated, Any
 import typer
 
 from offer_engine.analysis.simulation_schema import SimulationOptions, SimulationResult
-from offer_engine.cli.compare import money, percent
 from offer_engine.cli.documents import PlanFile, read_plan
-from offer_engine.cli.terminal import JsonFlag, print_json, print_table, progress_bar
+from offer_engine.cli.terminal import JsonFlag, money, percent, print_json, print_table, progress_bar
 from offer_engine.core.validation import validate
 
 _DEFAULT = SimulationOptions()

@@ -43,6 +43,15 @@ def print_table(headers: Sequence[str], rows: Iterable[Sequence[str]], *, text_c
     _console().print(table)
 
 
+def money(amount: float, largest: float) -> str:
+    """Without the cents in a table whose `largest` amount dwarfs them."""
+    return f"{amount:z,.{0 if abs(largest) >= 1e5 else 2}f}"
+
+
+def percent(share: float | None) -> str:
+    return "-" if share is None else f"{share:z.1%}"
+
+
 @contextmanager
 def progress_bar() -> Iterator[Progress]:
     """A bar on a terminal. Elsewhere, such as in a log, a line every few seconds."""

@@ -10,6 +10,7 @@ from numpy.random import Generator
 from offer_engine.analysis.choices import choose_broadcast_slots, choose_slots, moved_load
 from offer_engine.core.arrays import Floats, Ints
 from offer_engine.customers.assignment_schema import AssignmentResult
+from offer_engine.customers.cohorts import NO_OFFER
 from offer_engine.customers.holders import Holders, holders_of
 from offer_engine.examples.roster import annual_kwh
 from offer_engine.model.day import Day
@@ -62,11 +63,11 @@ def _choose(plan: SavedPlan, day: Day, segment: int, holders: Holders, cohorts: 
         discounts = np.array([price.discount for price in plan.result.prices])
         return choose_broadcast_slots(day, segment, discounts, len(cohorts), rng)
     held = holders.held[cohorts]
-    if plan.result.mechanism == "robust":
+    if not plan.result.billing.needs_customer_baseline:
         # A customer's one offer takes load from every slot.
         held = np.broadcast_to(held.max(axis=1, keepdims=True), held.shape)
-    # No offer is index -1, which finds the appended entry.
-    to_slot, discount = np.append(holders.offers.to_slot, -1), np.append(holders.offers.discount, 0)
+    # NO_OFFER indexes the appended entry.
+    to_slot, discount = np.append(holders.offers.to_slot, NO_OFFER), np.append(holders.offers.discount, 0)
     return choose_slots(day, segment, to_slot[held], discount[held], rng)
 
 

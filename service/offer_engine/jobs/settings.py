@@ -4,11 +4,10 @@ import os
 from pathlib import Path
 from typing import Annotated, Literal
 
-from pydantic import BeforeValidator, Field, SecretStr, ValidationError
+from pydantic import BeforeValidator, Field, SecretStr
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
-from offer_engine.core.errors import Fault, InputError
-from offer_engine.core.validation import faults
+from offer_engine.core.environment import from_environment
 
 PREFIX = "OFFER_ENGINE_"
 
@@ -50,9 +49,4 @@ class Settings(BaseSettings):
 
 
 def load_settings() -> Settings:
-    """The settings, or an `InputError` that names the variable at fault."""
-    try:
-        return Settings()
-    except ValidationError as error:
-        found = faults(error.errors(include_url=False))
-        raise InputError.of([Fault(PREFIX + field.upper(), message) for field, message in found]) from None
+    return from_environment(Settings)

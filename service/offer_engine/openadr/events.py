@@ -27,11 +27,11 @@ def plan_events(plan: SavedPlan, program_id: str, version: OpenAdrVersion) -> Op
     """A broadcast plan as one event for everyone."""
     result = plan.result
     _check_is_a_price(result)
-    if result.mechanism == "robust":
+    if result.mechanism != "broadcast":
         raise InputError(
             "mechanism",
-            "is robust, whose discounts each go to only some customers, and an event for everyone would "
-            "give them to all; assign the plan and export the assignment",
+            f"is {result.mechanism}, whose discounts each go to only some customers, and an event for "
+            "everyone would give them to all; assign the plan and export the assignment",
         )
     return OpenAdrEvents(events=[_event(result, _broadcast_rates(result), None, program_id, version)])
 

@@ -1,12 +1,10 @@
 """Where the VTN is. Only the operator says so: there is no default, and no request can name one."""
 
-from ipaddress import ip_address
-
-from pydantic import Field, HttpUrl, SecretStr, ValidationError, field_validator
+from pydantic import Field, HttpUrl, SecretStr, field_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
-from offer_engine.core.errors import Fault, InputError
-from offer_engine.core.validation import faults
+from offer_engine.core.environment import from_environment
+from offer_engine.core.loopback import is_loopback
 
 _PREFIX = "OFFER_ENGINE_VTN_"
 
@@ -30,22 +28,10 @@ class VtnSettings(BaseSettings):
     def _keeps_secrets(cls, url: HttpUrl | None) -> HttpUrl | None:
         if url and (url.username or url.password or url.query or url.fragment):
             raise ValueError("must hold no user, password, query or fragment")
-        if url and url.scheme == "http" and not _is_loopback(url.host or ""):
+        if url and url.scheme == "http" and not is_loopback(url.host or ""):
             raise ValueError("must start with https://, since it is sent a secret; http is for loopback only")
         return url
 
 
 def read_vtn_settings() -> VtnSettings:
-    """The settings in the environment. Faults name their variables."""
-    try:
-        return VtnSettings()  # type: ignore[call-arg]
-    except ValidationError as error:
-        found = faults(error.errors(include_url=False))
-        raise InputError.of([Fault(_PREFIX + field.upper(), message) for field, message in found]) from None
-
-
-def _is_loopback(host: str) -> bool:
-    try:
-        return ip_address(host.strip("[]")).is_loopback
-    except ValueError:
-        return host == "localhost"
+    return from_environment(VtnSettings)
