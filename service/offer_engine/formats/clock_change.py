@@ -62,15 +62,23 @@ def _split_repeated_hour(entries: list[Entry], day: CalendarDay, notes: list[str
     for entry in entries:
         if entry.first is not None:
             twins[entry.first].append(entry)
-    plain = [entry for entry in entries if entry.first is None and entry.start is not None]
+    twinned = {first for first, rows in twins.items() if len(rows) > 1}
+    plain = [entry for entry in entries if entry.first not in twinned and entry.start is not None]
     steps = {(after.start or 0) > (before.start or 0) for before, after in pairwise(plain)}
-    early_flag = min(plain, key=lambda entry: entry.start or 0).flag if plain else ""
+    # Only a row before the change shows which flag is the early one.
+    early_flag = next((entry.flag for entry in plain if entry.start == day.edges[0]), None)
     for pair in twins.values():
         if len(pair) != 2:
             continue
         marks = [(entry.rank, entry.flag != early_flag) for entry in pair]
         if marks[0] != marks[1]:
             backwards, note = marks[0] > marks[1], "The file marks which rows repeat the hour."
+        elif len(steps) == 1 and not _in_sequence(pair, entries, twinned, backwards=steps == {False}):
+            raise InputError(
+                "file",
+                f"{pair[0]} and row {pair[1].row} fall in the hour that {day.date} repeats, but one is out "
+                "of sequence and may be a duplicate; put the repeated hour in its place, or add UTC offsets",
+            )
         elif len(steps) == 1 or pair[0].value == pair[1].value:
             backwards, note = steps == {False}, "The order of the rows tells the two repeated hours apart."
         else:
@@ -83,6 +91,17 @@ def _split_repeated_hour(entries: list[Entry], day: CalendarDay, notes: list[str
         early.start, late.start = early.first, late.second
         if note not in notes:
             notes.append(note)
+
+
+def _in_sequence(pair: list[Entry], entries: list[Entry], twinned: set[int], *, backwards: bool) -> bool:
+    """Whether both rows stand after the day's earlier hours and before its later ones."""
+    repeated, passed, placed = pair[0].first or 0, 0, []
+    for entry in reversed(entries) if backwards else entries:
+        if any(entry is twin for twin in pair):
+            passed += 1
+        elif entry.first not in twinned and entry.start is not None:
+            placed.append(passed == (0 if entry.start < repeated else 2))
+    return all(placed)
 
 
 def _without_placeholders(entries: list[Entry], day: CalendarDay, notes: list[str]) -> list[Entry]:

@@ -63,10 +63,37 @@ def read_dates(texts: Iterable[str], order: DateOrder | None, near: date | None)
     return sure | readings[order], [f"Dates are {order}, {reason}."]
 
 
+def possible_days(text: str, order: DateOrder | None) -> set[date]:
+    """The days that one text which matches `DATE` could be."""
+    return set(filter(None, (_read(text, each) for each in _ORDERS if order in (None, each))))
+
+
+def could_name(text: str, day: date, order: DateOrder | None) -> bool:
+    """Whether lower-case text is `day` or a part of it, like `5-jun`, `6/5`, `2024-06` or `05062024`."""
+    numbers, years = [int(each[:9]) for each in re.findall(r"\d+", text)], (day.year, day.year % 100)
+    if names := re.findall(rf"(?<![a-z]){_MONTH}", text):
+        rests = [[], [day.day], [day.year], [day.year, day.day], *([day.day, year] for year in years)]
+        return _month_number(names[-1]) == day.month and numbers in rests
+    pairs = [
+        pair
+        for each, pair in zip(_ORDERS, ([day.day, day.month], [day.month, day.day]), strict=True)
+        if order in (None, each)
+    ]
+    spellings = [[day.day], [day.year, day.month], [day.month, day.year], *pairs]
+    for year in years:
+        spellings += [[year, day.month, day.day], *([*pair, year] for pair in pairs)]
+    packed = [[int("".join(f"{part:02}" for part in each))] for each in spellings]
+    return numbers in spellings + packed and not re.search(r"\d\W*[^\W\d]{3,}\W*\d", text)
+
+
+def _month_number(name: str) -> int:
+    return next(number for number, starts in enumerate(_MONTH_STARTS, 1) if re.match(starts, name))
+
+
 def _read(text: str, order: DateOrder) -> date | None:
     numbers = re.findall(r"\d+", text)
     if name := re.search(_MONTH, text):
-        month = next(number for number, starts in enumerate(_MONTH_STARTS, 1) if re.match(starts, name[0]))
+        month = _month_number(name[0])
         year, day = numbers if len(numbers[0]) == 4 else numbers[::-1]
     elif len(numbers) == 1:
         year, month, day = text[:4], int(text[4:6]), text[6:]

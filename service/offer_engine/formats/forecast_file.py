@@ -46,7 +46,7 @@ class ForecastFile:
         self._table, self._cells, self.notes = table, table.rows.collect(), table.notes
         if self._layout.clock is None:
             refuse_unread_times(table, [self._load, *self._layout.columns])
-        self._timeline = Timeline(table, self._layout, options, self._zone)
+        self._timeline = Timeline(table, self._layout, self._load, options, self._zone)
         self.notes.append(f"The load is {self._load}.")
         if is_other_quantity(self._load.name):
             self.notes.append(f"{self._load} does not sound like load. Check `column`.")

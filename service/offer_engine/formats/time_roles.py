@@ -146,7 +146,9 @@ def _date_in_three_columns(table: Table, zone: tzinfo) -> list[TimeColumn]:
     )
     if not (year and month and day):
         return []
-    cells = pl.concat_str(year.text, month.text, day.text, separator="-")
+    # With two digits, the year would be taken for the day.
+    full_year = year.text.str.replace(r"^([0-6][0-9])$", "20${1}").str.replace(r"^([7-9][0-9])$", "19${1}")
+    cells = pl.concat_str(full_year, month.text, day.text, separator="-")
     found = _read(table.sample, replace(day, name=f"{year.name}, {month.name}, {day.name}"), cells, zone)
     return [found] if found else []
 

@@ -1,7 +1,7 @@
 """Gives each row of a forecast's table its day, and the instant at which its slot starts."""
 
 import re
-from datetime import tzinfo
+from datetime import datetime, tzinfo
 
 import polars as pl
 
@@ -9,15 +9,24 @@ from offer_engine.core.errors import InputError
 from offer_engine.formats import vocabulary
 from offer_engine.formats.cells import ROW
 from offer_engine.formats.forecast_schema import ForecastOptions
+from offer_engine.formats.instants import day_edges
 from offer_engine.formats.slot_starts import slot_starts
 from offer_engine.formats.stamp_side import move_closing_midnights, stamp_side
-from offer_engine.formats.stamps import EPOCH, read_stamps
-from offer_engine.formats.table import Table
+from offer_engine.formats.stamps import EPOCH, day_of, read_stamps
+from offer_engine.formats.table import Column, Table
 from offer_engine.formats.time_columns import Layout
 from offer_engine.formats.time_roles import TimeColumn, repeat_ranks, slot_numbers
-from offer_engine.formats.times import DAY_SECONDS, read_offset
+from offer_engine.formats.times import DAY_SECONDS
+from offer_engine.formats.undated import refuse_other_days
 from offer_engine.formats.wording import listing, words
-from offer_engine.formats.zones import abbreviations, foreign_clock, header_offset, standard_time_named
+from offer_engine.formats.zone_column import zone_offsets
+from offer_engine.formats.zones import (
+    foreign_clock,
+    header_offset,
+    own_offsets,
+    seconds_ahead,
+    standard_time_named,
+)
 
 _SLOTS_A_DAY = (24, 48, 96, 144, 288, 1440)
 _NOTHING = pl.lit(None, pl.Int64)
@@ -31,9 +40,11 @@ class Timeline:
     summer time.
     """
 
-    def __init__(self, table: Table, layout: Layout, options: ForecastOptions, zone: tzinfo) -> None:
+    def __init__(
+        self, table: Table, layout: Layout, load: Column, options: ForecastOptions, zone: tzinfo
+    ) -> None:
         self._table, self._layout, self._options, self._zone = table, layout, options, zone
-        self._cells = table.rows.collect()
+        self._load, self._cells = load, table.rows.collect()
         self._ending = self._numbered = False
         clock = layout.clock
         if clock is None:
@@ -78,17 +89,30 @@ class Timeline:
                 self._note("A date holds for the rows below it.")
                 cells = cells.forward_fill()
             return self._read(cells)["day"]
-        if self._options.date is None:
-            raise InputError("date", "the file does not say which day it holds; give `date`")
-        self._note(f"The table holds no dates, so its rows are taken to be {self._options.date}.")
-        return pl.repeat((self._options.date - EPOCH).days, self._cells.height, dtype=pl.Int64, eager=True)
+        if (day := self._options.date) is None:
+            raise InputError("date", "the file has no full dates that can be read; give `date`")
+        refuse_other_days(self._table, self._load, self._layout.columns, day, self._options.date_order)
+        self._note(f"The table holds no dates, so its rows are taken to be {day}.")
+        return pl.repeat((day - EPOCH).days, self._cells.height, dtype=pl.Int64, eager=True)
 
     def _in_order(self) -> pl.DataFrame:
         self._note("The table holds no times, so its values are taken to fill the day in order.")
         self._numbered = True
         parts = pl.DataFrame({ROW: self._cells[ROW], "day": self._days()})
+        self._refuse_other_clocks(parts.with_columns(offset=self._offsets(self._layout.date)))
         nothing = dict.fromkeys(["seconds", "offset", "end_seconds", "step"], _NOTHING)
         return parts.with_columns(position=pl.int_range(pl.len()).over("day"), rank=0, **nothing)
+
+    def _refuse_other_clocks(self, parts: pl.DataFrame) -> None:
+        """Rows without times fill a day of `timezone`, so they must be written in it."""
+        for day, offset in parts.select("day", "offset").drop_nulls().unique(maintain_order=True).iter_rows():
+            edges = (datetime.fromtimestamp(each, self._zone) for each in day_edges(day_of(day), self._zone))
+            if offset not in map(seconds_ahead, edges):
+                raise InputError(
+                    "timezone",
+                    f"the file's clock is UTC{offset / 3600:+g} on {day_of(day)}, which {self._zone} is not; "
+                    "give that clock as `timezone`, or add a column of times",
+                )
 
     def _from_numbers(self, clock: TimeColumn) -> pl.DataFrame:
         texts = self._series(clock.cells)
@@ -99,7 +123,10 @@ class Timeline:
                 "number": slot_numbers(texts),
                 "rank": repeat_ranks(texts),
             }
-        ).with_columns(offset=pl.lit(self._header_offset(clock), pl.Int64), end_seconds=_NOTHING)
+        ).with_columns(offset=self._offsets(clock), end_seconds=_NOTHING)
+        # Where the zone's own clock changes, numbers may count straight through, which offsets would shift.
+        changes = (_OFFSET.min() < _OFFSET.max()) & _OFFSET.is_in(own_offsets(self._zone)).all()
+        parts = parts.with_columns(offset=pl.when(~changes.over("day")).then(_OFFSET))
         number = pl.col("number")
         count = self._slots_a_day(parts, clock)
         from_zero = parts.select((number == 0).sum() > (number == count).sum()).item()
@@ -144,8 +171,7 @@ class Timeline:
             parts = parts.with_columns(day=self._days())
         else:  # Spreadsheets write midnight as the date alone.
             parts = parts.with_columns(_SECONDS.fill_null(0), pl.col("rank").fill_null(0))
-        stated = self._header_offset(clock)
-        parts = parts.with_columns(_OFFSET.fill_null(self._zone_column()).fill_null(pl.lit(stated, pl.Int64)))
+        parts = parts.with_columns(_OFFSET.fill_null(self._offsets(clock)))
         if end := self._layout.end:
             ends = read_stamps(self._series(end.cells), self._zone, "day-first")[0]
             parts = parts.with_columns(end_seconds=ends["seconds"])
@@ -166,6 +192,12 @@ class Timeline:
     def _names(self) -> str:
         return listing(self._layout.columns)
 
+    def _offsets(self, clock: TimeColumn | None) -> pl.Series:
+        """Seconds ahead of UTC, from a column of zones or else the header."""
+        stated = self._header_offset(clock) if clock else None
+        offsets = zone_offsets(self._table, self._cells, [self._load, *self._layout.columns], self._zone)
+        return offsets if stated is None else offsets.fill_null(stated)
+
     def _header_offset(self, clock: TimeColumn) -> int | None:
         if not clock.absolute and (other := foreign_clock(clock.column.name, self._zone)):
             raise InputError(
@@ -180,14 +212,3 @@ class Timeline:
             )
         offsets = (header_offset(each.column.name) for each in (clock, self._layout.date) if each)
         return next((offset for offset in offsets if offset is not None), None)
-
-    def _zone_column(self) -> pl.Expr | pl.Series:
-        """Offsets from a column of the likes of EST and EDT."""
-        for column in self._table.columns:
-            if vocabulary.ZONE.within(column.name) and column not in self._layout.columns:
-                texts, zones = self._series(column.text), abbreviations(self._zone)
-                offsets = {text: read_offset(text, zones) for text in texts.drop_nulls().unique().head(50)}
-                if offsets and None not in offsets.values():
-                    self._note(f"Offsets from UTC come from {column}.")
-                    return texts.replace_strict(offsets, default=None, return_dtype=pl.Int64)
-        return _NOTHING

@@ -43,9 +43,9 @@ HOUR = Terms("hr he hb h ora uur godz godzina time tid uhr saat", "hour stunde h
 PERIOD = Terms("sp ptu isp mtu slot block quarter qh hh", "period interval コマ")
 MINUTE = Terms("min minutes? minuto")
 YEAR, MONTH, DAY = (
-    Terms("^(year|yr|jahr|annee|ano|anno)$"),
-    Terms("^(month|mo|monat|mois|mes|mese)$"),
-    Terms("^(day|dy|tag|jour|dia|giorno)$"),
+    Terms("^(year|yr|yyyy|yy|jahr|annee|ano|anno)$"),
+    Terms("^(month|mo|mon|mth|mm|monat|mois|mes|mese)$"),
+    Terms("^(day|dy|dd|tag|jour|dia|giorno)$"),
 )
 TIME = Terms("utc gmt epoch unix when", "time stamp zeit tijd")
 BEGINNING = Terms("from von ^de$ desde van fra hb ab", "begin start anfang debut inicio inizio 開始")
@@ -53,11 +53,17 @@ ENDING = Terms(
     "^to to$ bis he fin fine hasta tot$ til$ until ende ends? ended",
     r"\bending (interval|period|hour|time)end \bend(time|date) 終了",
 )
-ISSUED = Terms(
-    "run as_of asof vintage",
-    "publish publica creat issue evaluat updat modif retriev download export insert lastchanged",
-)
+_ISSUED_WORDS = "run as_of asof vintage"
+_ISSUED_PARTS = "publish publica creat issue evaluat updat modif retriev download export insert lastchanged"
+ISSUED = Terms(_ISSUED_WORDS, _ISSUED_PARTS)
 """When a forecast was made, and not when it applies."""
+MADE = Terms(
+    f"{_ISSUED_WORDS} as_at made stand version rev v",
+    f"{_ISSUED_PARTS} generated printed prepared produced posted revis saved extracted erstellt",
+)
+"""What marks a date as that of the file, and not of its load."""
+ABOUT_A_DAY = Terms("ahead type week length lead horizon quality status flag source id", "degree price temp")
+"""What marks a header with "day" or "data" in it as no date."""
 REPEAT_FLAG = Terms("dst fold", "dstflag repeat summer daylight sommerzeit")
 ZONE = Terms("tz time_zone", "timezone offset zeitzone")
 UNIT = Terms("units? uom einheit unite unidad")

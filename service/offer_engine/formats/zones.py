@@ -3,6 +3,7 @@
 import re
 from datetime import datetime, timedelta, tzinfo
 from functools import cache
+from zoneinfo import ZoneInfo, available_timezones
 
 from offer_engine.formats.wording import words
 
@@ -59,6 +60,19 @@ def abbreviations(zone: tzinfo | None) -> Offsets:
 def _seasons(zone: tzinfo | None) -> Offsets:
     seasons = [datetime(2024, month, 15, tzinfo=zone) for month in (1, 7)] if zone else []
     return {str(each.tzname()).lower(): seconds_ahead(each) for each in seasons}
+
+
+def own_offsets(zone: tzinfo) -> list[int]:
+    """The zone's seconds ahead of UTC in January and in July."""
+    return [seconds_ahead(datetime(2024, month, 15, tzinfo=zone)) for month in (1, 7)]
+
+
+def is_other_zone(name: str, zone: tzinfo) -> bool:
+    """Whether `name` is an IANA zone whose clock differs from that of `zone`."""
+    return "/" in name and name in _zone_names() and own_offsets(ZoneInfo(name)) != own_offsets(zone)
+
+
+_zone_names = cache(available_timezones)
 
 
 def seconds_ahead(moment: datetime) -> int:
