@@ -20,6 +20,7 @@ HOURS = "{he},{v}"
         ("Date", "{s:%b %d}"),
         ("Date", "{s:%m/%d}"),
         ("Date", "{s:%d%m%Y}"),
+        ("Load Date", "{s:%m/%d}"),
         ("Delivery", "{s:%d-%b}"),
     ],
 )

@@ -8,9 +8,9 @@ from datetime import date
 from offer_engine.core.errors import InputError
 from offer_engine.formats import vocabulary
 from offer_engine.formats.dates import DATE, could_name, possible_days
-from offer_engine.formats.load_column import names_load
 from offer_engine.formats.table import Column, Table
 from offer_engine.formats.table_schema import DateOrder
+from offer_engine.formats.units import units_in
 from offer_engine.formats.wording import quote
 
 _MONTH = (
@@ -54,7 +54,7 @@ def _calendar_cells(table: Table, column: Column, *, tells_time: bool) -> list[s
     distinct = texts.unique(maintain_order=True)
     looks = texts.str.contains(rf"^(?:[a-z]+,? )?(?:{_YEARLESS}|{DATE})$").sum() > len(texts) / 2
     steady = len(distinct) <= table.height / _FEWEST_ROWS_A_DAY + 1
-    other_figures = names_load(column.name) or vocabulary.ABOUT_A_DAY.within(column.name)
+    other_figures = units_in(column.name) or vocabulary.ABOUT_A_DAY.within(column.name)
     terms = (vocabulary.DATE, vocabulary.YEAR, vocabulary.MONTH, vocabulary.DAY)
     named = any(each.within(column.name) for each in terms) and steady and not tells_time
     return distinct.head(50).to_list() if (looks or named) and not other_figures else []
