@@ -50,3 +50,25 @@ def test_the_rest_of_the_file_may_settle_it_with_a_note(tmp_path, separator, oth
 def test_a_bare_column_with_decimal_commas_is_one_column(tmp_path, header):
     rows = [f"{100 + 3 * hour},5" for hour in range(24)]
     assert read(tmp_path, header + rows, date=DAY, unit="MW").forecast.values[:2] == [100.5, 103.5]
+
+
+@pytest.mark.parametrize(
+    ("separator", "texts", "other"),
+    [
+        (",", ["1.125", "2", "0,5", "1"], "x"),
+        (",", ["1,250", "0,5", "0,5", "1.125"], "x"),
+        (",", [*["0,5"] * 2500, "1.125"], "x"),
+        (",", ["1.125", "2"], "0,5"),
+        ("\t", ["1.125", "2", "0,5"], "x"),
+        (";", ["1,125", "2", "0.5"], "x"),
+    ],
+)
+def test_a_stray_mark_multiplies_no_other_row(tmp_path, separator, texts, other):
+    with pytest.raises(InputError, match=r"could be 1\.125 or 1125.*`decimal_mark`"):
+        numbers(tmp_path, texts, separator, other)
+    mark = "comma" if separator == ";" else "point"
+    assert 1.125 in numbers(tmp_path, texts, separator, other, decimal_mark=mark)[0]
+
+
+def test_decimal_commas_alone_need_no_option_in_a_comma_separated_file(tmp_path):
+    assert numbers(tmp_path, ["1,125", "0,5"], ",")[0] == [1.125, 0.5]

@@ -113,6 +113,28 @@ def test_a_last_customer_is_no_footer(tmp_path, last):
     assert len(cells(tmp_path, rows, expected=["customer_id"])[1]) == 4
 
 
+@pytest.mark.parametrize("gap", [[], [""]])
+@pytest.mark.parametrize("last", ["Peak Foods", "Total"])
+def test_the_last_customers_readings_are_no_footer(tmp_path, last, gap):
+    rows = ["customer_id,start,kwh", *(f"{n},2024-06-05 00:00,1" for n in range(4)), *gap]
+    rows += [f"{last},2024-06-05 00:00,1", f"{last},2024-06-05 01:00,2", "Sum,,7"]
+    assert [row[1] for row in cells(tmp_path, rows, expected=["customer_id"])[1]] == [*"0123", last, last]
+
+
+@pytest.mark.parametrize(
+    ("header", "last_name"),
+    [
+        (["LCLid,start,value", ",UTC,kWh"], "value kWh"),
+        (["Customer,Read,Import", "ID,time,kWh"], "Import kWh"),
+        (["Meter,,Import", "customer_id,start,kWh"], "Import kWh"),
+    ],
+)
+def test_readings_may_have_a_header_of_two_rows(tmp_path, header, last_name):
+    rows = [*header, "a,2024-06-05 00:00,1", "a,2024-06-05 01:00,2"]
+    names, data = cells(tmp_path, rows, expected=["customer_id", "start"])
+    assert (names[-1], len(data)) == (last_name, 2)
+
+
 def test_headers_are_not_patterns(tmp_path):
     frame = pl.DataFrame({"^a.*$": ["1"], "*": ["2"], "row": ["3"]})
     assert cells(tmp_path, as_parquet(frame)) == (frame.columns, [(1, "1", "2", "3")])

@@ -71,3 +71,51 @@ def test_a_missing_column_names_its_option(tmp_path):
         roster_of(tmp_path, "customer_id\na\n", ["x", "y"])
     with pytest.raises(InputError, match=r"roster_options.customer_column: .*'site_id' and 'meter_id'"):
         roster_of(tmp_path, "site_id,meter_id\n1,2\n3,4\n")
+
+
+@pytest.mark.parametrize("options", [{}, {"header_row": 1}])
+@pytest.mark.parametrize("name", ["W", "unit", "[ev]", "(none)"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "customer_id,segment,opted_out\nC1,{0},no\nC2,E,no\nC3,{0},yes",
+        "customer_id,segment,annual_kwh\nC1,{0},\nC2,E,5\nC3,{0},6",
+        "note,account,segment\n,C1,{0}\n,C2,E\n,C3,{0}",
+        "customer_id,segment,annual_kwh,opted_out\nC1,{0},,no\nC2,E,5,0\nC3,{0},6,1",
+    ],
+)
+def test_the_first_customer_is_no_row_of_units(tmp_path, text, name, options):
+    roster = roster_of(tmp_path, text.format(name), ["E", name], **options)
+    assert (roster.ids.to_list(), roster.segment.tolist()) == (["C1", "C2", "C3"], [1, 0, 1])
+
+
+@pytest.mark.parametrize("no_id", ["", "-"])
+def test_a_row_of_units_has_no_id(tmp_path, no_id):
+    roster = roster_of(tmp_path, f"customer_id,annual_kwh\n{no_id},kWh\na,5\nb,6\n")
+    assert (roster.ids.to_list(), roster.weights.tolist()) == (["a", "b"], [5, 6])
+
+
+@pytest.mark.parametrize("last", ["Peak Foods", "max", "Acme Steel Works Ltd", "Total Foods", "# 7"])
+def test_the_last_customer_is_no_footer(tmp_path, last):
+    roster = roster_of(tmp_path, f"customer_id\n1\n2\n{last}\nTotal\n")
+    assert set(roster.ids) == {"1", "2", last}
+    assert f"Read row 4 as data, from {last!r}. If that is a footer, remove it." in roster.notes
+
+
+@pytest.mark.parametrize(
+    "footer", ["Total,3", "\nAverage,1.5", "Sum,3\n\nMade by the utility\nAll rights reserved"]
+)
+def test_totals_and_rows_set_apart_are_a_footer(tmp_path, footer):
+    assert roster_of(tmp_path, f"customer_id,annual_kwh\n1,1\n2,2\n{footer}\n").ids.to_list() == ["1", "2"]
+
+
+@pytest.mark.parametrize("header", ["customer_id,segment", "account,segment", "Roster\ncustomer_id,segment"])
+def test_the_exact_header_beats_a_customer_that_resembles_it(tmp_path, header):
+    text = f"{header}\nA1,segment1\n123,segment1\n124,segment2\n"
+    roster = roster_of(tmp_path, text, ["segment1", "segment2"])
+    assert (roster.ids.to_list(), roster.segment.tolist()) == (["123", "124", "A1"], [0, 1, 0])
+
+
+def test_a_title_is_not_the_exact_header(tmp_path):
+    roster = roster_of(tmp_path, "Kunde\nKunde Nr;annual kwh 2024\n1;5\n2;6\n", customer_column="Kunde")
+    assert roster.ids.to_list() == ["1", "2"]

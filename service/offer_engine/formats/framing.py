@@ -6,7 +6,7 @@ import polars as pl
 
 from offer_engine.core.errors import InputError
 from offer_engine.formats.cells import MAX_NAME_LENGTH, ROW, Grid, key
-from offer_engine.formats.header import Heading, footer_rows, next_table_row
+from offer_engine.formats.header import Heading, footer_rows, next_table_row, sure_footer_rows
 from offer_engine.formats.table import Column, Table
 from offer_engine.formats.wording import quote, rows_named
 
@@ -45,7 +45,12 @@ def _last_row(grid: Grid, heading: Heading, notes: list[str], lenient: bool) -> 
     if lenient and (second := next_table_row(grid.head, heading)):
         notes.append(f"Left out another table, which starts in row {second}.")
         return second - 1
-    if footer := footer_rows(grid, heading.first_row):
+    likely = footer_rows(grid, heading.first_row)
+    footer = likely if lenient else sure_footer_rows(grid, likely)
+    if kept := sorted(likely.keys() - footer.keys()):
+        lead = quote(likely[kept[0]], 40)
+        notes.append(f"Read {rows_named(kept)} as data, from {lead}. If that is a footer, remove it.")
+    if footer:
         notes.append(
             f"Skipped {rows_named(list(footer))} as a footer, from {quote(footer[min(footer)], 40)}."
         )

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise, zip_longest
+from itertools import chain, pairwise, zip_longest
 
 from offer_engine.formats.cells import MAX_NAME_LENGTH, Grid, kind_of
 from offer_engine.formats.wording import fold, matches
@@ -16,6 +16,8 @@ _Shape = tuple[tuple[int, str], ...]
 _UNIT = re.compile(r"(in )?[\[(]?(万?[kmgt]?wh?(/\w+)?|\S+/[km]wh|°[cf]|%|units?)[\])]?|\[.*\]|\(.*\)")
 _TOTAL = re.compile(r"((grand|sub) ?)?(totals?|totale|totaal|sum|summe|suma|somme|gesamt|razem|合計|итого):?")
 _SUMMARY = re.compile(rf"({_TOTAL.pattern}|average|mean|peak|m(ax|in)(imum)?)( .*|:)?")
+_NAMES_AN_ID = re.compile(r"id$|customer|account|meter|mpan|nmi")
+_NO_ID = re.compile(r"[\[(]?[-–—]*[\])]?")
 _SMALL_TABLE_ROWS = 12
 
 
@@ -35,29 +37,48 @@ class Heading:
         return [" ".join(parts) for parts in self.parts]
 
 
-def find_headings(head: _Rows, header_row: int | None, expected: Sequence[str]) -> list[Heading]:
-    """The tables that start in `head`. There is more than one only if the choice is open."""
+def find_headings(
+    head: _Rows, header_row: int | None, expected: Sequence[str], id_name: str | None
+) -> list[Heading]:
+    """The tables that start in `head`. There is more than one only if the choice is open.
+
+    `id_name` is the header of the ids, in a table whose rows have them.
+    """
     if header_row:
-        return [_named_by(head, header_row - 1)] if any(head[header_row - 1 : header_row]) else []
+        return [_named_by(head, header_row - 1, id_name)] if any(head[header_row - 1 : header_row]) else []
     shapes = [_shape(row) for row in head]
     found: dict[int, Heading] = {}
     for shape, size in Counter(filter(None, shapes)).most_common(8):
         if size > 1 or not found:
-            heading = _above(head, shapes.index(shape), shape, size)
+            heading = _above(head, shapes.index(shape), shape, size, id_name)
             found.setdefault(heading.first_row, heading)
     headings = list({tuple(each.names): each for each in reversed(found.values())}.values())[::-1]
-    if named := [each for each in headings if has_expected(each, expected) and each.size > 1]:
-        headings = named
-    elif (index := _expected_row(head, expected)) is not None:
-        return [_named_by(head, index)]
+    named = [each for each in headings if has_expected(each, expected) and each.size > 1]
+    if (index := _expected_row(head, expected)) is not None:
+        # Among ids of letters and of digits, a customer in `segment1` can pass for the header.
+        named = [each for each in named if not (id_name and _fits_better(head[index], each, expected))]
+        if not named:
+            return [_named_by(head, index, id_name)]
+    headings = named or headings
     if not headings:  # A table without numbers starts at its widest row.
         filled = [sum(map(bool, row)) for row in head]
-        return [_named_by(head, filled.index(max(filled)))] if any(filled) else []
+        return [_named_by(head, filled.index(max(filled)), id_name)] if any(filled) else []
     return [each for each in headings if each.header_rows and each.size >= _SMALL_TABLE_ROWS] or headings[:1]
 
 
 def has_expected(heading: Heading, expected: Sequence[str]) -> bool:
     return any(matches(name, heading.names) for name in expected)
+
+
+def _fits_better(row: list[str], heading: Heading, expected: Sequence[str]) -> bool:
+    """Whether `row` has more of the expected names in full, and is too wide to be a title."""
+    wanted = set(map(fold, expected))
+    rivals = {fold(name) for name in chain(heading.names, *heading.parts)}
+    return len(wanted & set(map(fold, row))) > len(wanted & rivals) and _width(row) >= _width(heading.names)
+
+
+def _width(row: list[str]) -> int:
+    return max((index + 1 for index, cell in enumerate(row) if cell), default=0)
 
 
 def _expected_row(head: _Rows, expected: Sequence[str]) -> int | None:
@@ -71,13 +92,13 @@ def _shape(row: list[str]) -> _Shape:
     return tuple((index, kind) for index, kind in enumerate(map(kind_of, row)) if kind in ("number", "time"))
 
 
-def _named_by(head: _Rows, index: int) -> Heading:
+def _named_by(head: _Rows, index: int, id_name: str | None) -> Heading:
     below = head[index + 1] if index + 1 < len(head) else []
-    rows = [index, index + 1] if _is_unit_row(below) and not _shape(below) else [index]
+    rows = [index, index + 1] if _is_unit_row(below, head[index], id_name) and not _shape(below) else [index]
     return _heading(head, rows, rows[-1] + 1, len(head) - index - 1)
 
 
-def _above(head: _Rows, first: int, shape: _Shape, size: int) -> Heading:
+def _above(head: _Rows, first: int, shape: _Shape, size: int, id_name: str | None) -> Heading:
     """The heading over the data row `first`, whose upper neighbours may have gaps and bad cells."""
     top = first
     if _counts_up(head[first]):
@@ -88,8 +109,8 @@ def _above(head: _Rows, first: int, shape: _Shape, size: int) -> Heading:
             continue
         if _is_data(row, shape):
             top = index
-        elif _covers(row, shape) or (index and _is_unit_row(row) and _covers(head[index - 1], shape)):
-            return _heading(head, _header_rows(head, index, shape), index + 1, size)
+        elif _covers(row, shape) or _holds_units(head, index, shape, id_name):
+            return _heading(head, _header_rows(head, index, shape, id_name), index + 1, size)
         elif len(shape) == 1 or not row[0].startswith("#"):
             break
     if top < first and kind_of(_cell(head[top], shape[0][0])) == "text":  # Such as "Time, 2024".
@@ -120,11 +141,29 @@ def _covers(row: list[str], shape: _Shape) -> bool:
     return filled[-1] or sum(filled) > len(filled) / 2
 
 
-def _is_unit_row(row: list[str]) -> bool:
-    return any(_UNIT.fullmatch(fold(cell)) for cell in row)
+def _is_unit_row(row: list[str], header: list[str], id_name: str | None) -> bool:
+    return any(_UNIT.fullmatch(fold(cell)) for cell in row) and not _has_id(row, header, id_name)
 
 
-def _header_rows(head: _Rows, index: int, shape: _Shape) -> list[int]:
+def _holds_units(head: _Rows, index: int, shape: _Shape, id_name: str | None) -> bool:
+    return (
+        index > 0 and _is_unit_row(head[index], head[index - 1], id_name) and _covers(head[index - 1], shape)
+    )
+
+
+def _has_id(row: list[str], header: list[str], id_name: str | None) -> bool:
+    """Whether `row` has an id under `header`. It is then data, whatever its other cells look like."""
+    if id_name is None:
+        return False
+    columns = matches(id_name, header)
+    columns = columns or [index for index, name in enumerate(header) if _NAMES_AN_ID.search(fold(name))]
+    pairs = [(_cell(header, index), _cell(row, index)) for index in columns or [0]]
+    if any(fold(id_name) in (fold(cell), fold(f"{name} {cell}")) for name, cell in pairs):
+        return False  # Such as "Customer" over "ID".
+    return any(name and not _NO_ID.fullmatch(cell) for name, cell in pairs)
+
+
+def _header_rows(head: _Rows, index: int, shape: _Shape, id_name: str | None) -> list[int]:
     """The row `index`, and those above it that it needs to name every column."""
     rows = [index]
     while rows[0] > 0 and len(rows) < 3:
@@ -132,8 +171,8 @@ def _header_rows(head: _Rows, index: int, shape: _Shape) -> list[int]:
         names = _heading(head, rows, 0, 0).names
         names = [_cell(names, column) for column, _ in shape]
         lacking = len(set(filter(None, names))) < len(names)
-        units = len(rows) == 1 and _is_unit_row(head[index]) and _covers(above, shape)
-        if not (units or (lacking and any(above[1:]))):
+        units = len(rows) == 1 and _holds_units(head, index, shape, id_name)
+        if not (units or (lacking and any(above[1:]))) or _has_id(head[rows[0]], above, id_name):
             break
         rows.insert(0, rows[0] - 1)
     return rows
@@ -178,6 +217,17 @@ def footer_rows(grid: Grid, first_row: int) -> dict[int, str]:
             break
         footer[row] = next(filter(None, cells))
     return footer
+
+
+def sure_footer_rows(grid: Grid, footer: dict[int, str]) -> dict[int, str]:
+    """The end of `footer` that is no customer: words for a total, and rows set apart by an empty one."""
+    sure: dict[int, str] = {}
+    apart = False
+    for row, lead in sorted(footer.items()):
+        apart = apart or (row - 1 not in grid.tail and row > min(grid.tail))
+        is_reading = "time" in map(kind_of, grid.tail[row])
+        sure = sure | {row: lead} if (apart or _TOTAL.fullmatch(fold(lead))) and not is_reading else {}
+    return sure
 
 
 def _is_footer(cells: list[str], leads: list[str], *, apart: bool) -> bool:

@@ -36,6 +36,16 @@ def evidence(text: pl.Expr) -> list[pl.Expr]:
     ]
 
 
+def grouping(text: pl.Expr, mark: DecimalMark) -> list[pl.Expr]:
+    """Of cells with the other mark: how many are `doubtful`, the `first` such, and how many are `grouped`."""
+    doubtful = text.str.contains(AMBIGUOUS)
+    return [
+        doubtful.sum().alias("doubtful"),
+        text.filter(doubtful).first().alias("first"),
+        (_plain_signs(text).str.contains(_PATTERNS[mark]) & ~doubtful).sum().alias("grouped"),
+    ]
+
+
 def to_numbers(text: pl.Expr, mark: DecimalMark) -> pl.Expr:
     """Float64 values, with null for what is not a finite number."""
     return text.map_batches(partial(_parse, mark=mark), pl.Float64, is_elementwise=True)

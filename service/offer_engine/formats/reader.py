@@ -42,6 +42,8 @@ def open_table(
     `expected` headers help to find the header row, the sheet and the code page. Faults of the file, also
     those raised within the block, are laid to `field`. A row with surplus cells is refused, unless the caller
     is `lenient`: then it is listed in `Table.long_rows`, and a second table further down is left out.
+    For any other caller, the first `expected` header is that of the rows' ids, and a row that may be a
+    customer is never taken for units or a footer.
     """
     options, kind = options or TableOptions(), None
     with TemporaryDirectory(prefix="offer-engine-") as scratch:
@@ -71,9 +73,10 @@ def _read(
     path, kind, sheet, notes = file
     if kind == "parquet":
         return _read_parquet(path, max_bytes, [*notes, "Read a Parquet file."])
+    id_name = expected[0] if expected and not lenient else None
     if kind == "workbook":
         sheets = read_workbook(path, scratch, sheet)
-        name = _choose_sheet(sheets, options.header_row, expected)
+        name = _choose_sheet(sheets, options.header_row, expected, id_name)
         grid = sheets[name]
         notes.append(f"Read the sheet {quote(name)} of a workbook.")
     else:
@@ -82,7 +85,7 @@ def _read(
         layout = f"separated by {NAMES[grid.separator]}" if grid.separator else "in one column"
         notes += [f"Read text {layout}.", *remarks]
     _check_size(grid.height, grid.width, max_bytes)
-    return frame_table(grid, _choose_heading(grid, options.header_row, expected), notes, lenient)
+    return frame_table(grid, _choose_heading(grid, options.header_row, expected, id_name), notes, lenient)
 
 
 def _check_size(height: int, width: int, max_bytes: int) -> None:
@@ -91,10 +94,14 @@ def _check_size(height: int, width: int, max_bytes: int) -> None:
         raise InputError("file", f"has {height:,} rows of {width:,} cells, but the limits are {limits}")
 
 
-def _choose_sheet(sheets: dict[str, Grid], header_row: int | None, expected: Sequence[str]) -> str:
+def _choose_sheet(
+    sheets: dict[str, Grid], header_row: int | None, expected: Sequence[str], id_name: str | None
+) -> str:
     if not sheets:
         raise InputError("file", "is an empty workbook")
-    headings = {name: find_headings(grid.head, header_row, expected) for name, grid in sheets.items()}
+    headings = {
+        name: find_headings(grid.head, header_row, expected, id_name) for name, grid in sheets.items()
+    }
     names = (
         [name for name, found in headings.items() if any(has_expected(each, expected) for each in found)]
         or [name for name, grid in sheets.items() if _holds_data(grid, headings[name])]
@@ -113,8 +120,10 @@ def _holds_data(grid: Grid, headings: list[Heading]) -> bool:
     return figures >= (1 if wide else _FEWEST_ROWS_OF_A_DATA_SHEET)
 
 
-def _choose_heading(grid: Grid, header_row: int | None, expected: Sequence[str]) -> Heading:
-    headings = find_headings(grid.head, header_row, expected)
+def _choose_heading(
+    grid: Grid, header_row: int | None, expected: Sequence[str], id_name: str | None
+) -> Heading:
+    headings = find_headings(grid.head, header_row, expected, id_name)
     if not headings:
         if header_row:
             raise InputError("header_row", f"row {header_row} is empty, so it cannot be the header")

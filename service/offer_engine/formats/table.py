@@ -7,11 +7,12 @@ from functools import cached_property
 import polars as pl
 
 from offer_engine.core.errors import InputError
-from offer_engine.formats.numbers import evidence, to_numbers
+from offer_engine.formats.numbers import evidence, grouping, to_numbers
 from offer_engine.formats.table_schema import DecimalMark
 from offer_engine.formats.wording import fold, matches, quote, quoted
 
 _SAMPLE_ROWS = 2000
+_USUAL_MARK: dict[str | None, DecimalMark] = {",": "point", ";": "comma"}
 
 
 @dataclass(frozen=True)
@@ -103,22 +104,32 @@ class Table:
             marked = self.rows.select(column.text).filter(column.cells.str.contains("[.,]"))
             point, comma, ambiguous = marked.select(evidence(column.cells)).collect(engine="streaming").row(0)
         if point != comma or ambiguous is None:
+            winner: DecimalMark = "comma" if comma > point else "point"
+            if point or comma:
+                self._check_thousands(column, winner, max(point, comma))
             if comma > point:
                 self.notes.append(f"{column} has decimal commas.")
-            return "comma" if comma > point else "point"
+            return winner
         mark = None if point else self._mark_of_other_columns()
         if mark is None:
-            digits = ambiguous.replace(",", "").replace(".", "")
-            raise InputError(
-                "decimal_mark",
-                f"{quote(ambiguous)} in {column} could be {ambiguous.replace(',', '.')} or {digits}, and no "
-                "other number tells which; give `decimal_mark` as point or comma",
-            )
+            raise _open_mark(column, ambiguous, "no other number tells which")
+        if self.separator == ",":
+            self._check_thousands(column, mark, votes=0)
         value = pl.select(to_numbers(pl.lit(ambiguous), mark)).item()
         self.notes.append(
             f"{quote(ambiguous)} in {column} is read as {value:g}. If not, give `decimal_mark`."
         )
         return mark
+
+    def _check_thousands(self, column: Column, mark: DecimalMark, votes: int) -> None:
+        """A stray `0,5` must not turn another row's `1.125` into 1125, however far down that row is."""
+        if mark == _USUAL_MARK.get(self.separator):
+            return
+        other = column.cells.str.contains("." if mark == "comma" else ",", literal=True)
+        found = self.rows.select(column.text).filter(other).select(grouping(column.cells, mark))
+        doubtful, first, grouped = found.collect(engine="streaming").row(0)
+        if doubtful and (self.separator == "," or (doubtful >= votes and not grouped)):
+            raise _open_mark(column, first, f"the decimal {mark}s elsewhere in the file may be slips")
 
     def _mark_of_other_columns(self) -> DecimalMark | None:
         others = [
@@ -133,3 +144,12 @@ class Table:
             return "comma"
         # Beside semicolons, a point is too often part of a time or a version to settle anything.
         return "point" if not comma and (self.separator == "," or (point and self.separator != ";")) else None
+
+
+def _open_mark(column: Column, cell: str, cause: str) -> InputError:
+    digits = cell.replace(",", "").replace(".", "")
+    return InputError(
+        "decimal_mark",
+        f"{quote(cell)} in {column} could be {cell.replace(',', '.')} or {digits}, and {cause}; "
+        "give `decimal_mark` as point or comma",
+    )
