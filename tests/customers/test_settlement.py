@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from offer_engine.core.errors import InputError
-from offer_engine.customers import meters
+from offer_engine.customers import meters, settlement, slot_sums
 from tests.support.customers import START, assigned, ids, offer, plan_of, prices_of, series
 
 FIGURES = ["energy_kwh", "credited_kwh", "charge", "credit", "amount_due"]
@@ -119,6 +119,37 @@ def test_a_stated_interval_catches_a_day_that_lacks_every_second_reading(tmp_pat
     assert done.codes() == {"a": "gap", "b": None}
 
 
+@pytest.mark.parametrize("stamps", ["beginning", "ending"])
+def test_the_stamps_beside_a_day_show_that_it_lacks_every_second_reading(tmp_path, stamps):
+    ending = stamps == "ending"
+    halved, whole, none = [None, 1] * 2 if ending else [1, None] * 2, [1] * 4, [None] * 4
+    cases = {
+        "both": (whole + halved + whole, "gap"),
+        "before": (whole + halved, "gap"),
+        "after": (none + halved + whole, "gap"),
+        "hourly": (halved * 3, None),
+        "half-hourly": (whole * 3, None),
+        "flaws beside": ([1, None, "x", 1, *whole, None, 1], None),
+    }
+    first = START + timedelta(minutes=30 * ending - 120)
+    rows = [row for name, (values, _) in cases.items() for row in series(name, values, first, 30)]
+    done = assigned(tmp_path, prices_of(0, 50), cases).settle(
+        rows + series("stranger", [1], first), meter_options={"stamps": stamps}
+    )
+    assert done.codes() == {name: code for name, (_, code) in cases.items()}
+    assert "T00:30:00" in done.rows["both"]["reason"]
+    assert [notice.code for notice in done.result.warnings] == ["mixed_intervals"]
+
+
+def test_a_baseline_file_that_lacks_every_second_row_is_held_or_pointed_out(tmp_path):
+    done = assigned(tmp_path, plan_of(offer(0, 1, 50), slots=2), ["a"])
+    readings = series("a", [0, 0, 2, 2], minutes=30)
+    alone = done.settle(readings, baselines=series("a", [1, None, 1, None], minutes=30))
+    assert "30 and 60 minutes" in alone.warning("mixed_intervals")
+    followed = done.settle(readings, baselines=series("a", [1, None, 1, None, 1, 1], minutes=30))
+    assert followed.codes() == {"a": "baseline_gap"}
+
+
 def test_readings_that_are_not_used_are_reported(tmp_path):
     rows = [
         *series("a", [1, 1]),
@@ -195,3 +226,9 @@ def test_progress_rises_and_a_job_stopped_at_any_point_leaves_nothing(tmp_path, 
         with pytest.raises(KeyboardInterrupt):
             done.settle(rows, progress=stop, output_format=output_format)
         assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
+
+
+def test_warming_up_compiles_the_kernel_that_a_settlement_uses(tmp_path):
+    settlement.warm_up()
+    assigned(tmp_path, prices_of(0, 5), ["a"]).settle(series("a", [1, 1]))
+    assert len(slot_sums._sum_all.signatures) == 1

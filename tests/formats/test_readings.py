@@ -76,8 +76,45 @@ def test_stamps_that_seem_to_end_their_intervals_are_pointed_out(tmp_path):
     rows = series("a", [1] * 72, START - timedelta(hours=23))
     assert "give `stamps` as ending" in done.settle(rows).warning("stamps_may_end")
     assert done.settle(rows, meter_options={"stamps": "ending"}).result.warnings == []
-    to_24 = [("007", f"2024-06-03 {hour:02}:00", hour) for hour in range(1, 25)]
-    assert slots_of(tmp_path, to_24, slots=24) == list(range(1, 25))
+
+
+def hours_under(header, hours, extra=""):
+    return f"customer_id,{header},kwh\n" + "".join(f"007,2024-06-03 {h:02}:00,{h}\n" for h in hours) + extra
+
+
+def test_24_00_means_ending_only_where_nothing_says_otherwise(tmp_path):
+    stray = "b,2024-05-01 24:00,1"
+    assert slots_of(tmp_path, hours_under("time", range(1, 25)), slots=24) == list(range(1, 25))
+    assert slots_of(tmp_path, hours_under("start", range(1, 25)), slots=24) == "gap"
+    one = START + timedelta(hours=1)
+    assert slots_of(tmp_path, hours_under("start", range(4), stray), one) == [1, 2]
+    assert slots_of(tmp_path, hours_under("time", range(4), stray), one, stamps="beginning") == [1, 2]
+    for hours, extra in [(range(25), ""), (range(4), stray), (range(1, 4), stray)]:
+        with pytest.raises(InputError, match=r"meter_options.stamps: .*24:00"):
+            slots_of(tmp_path, hours_under("time", hours, extra), one)
+
+
+@pytest.mark.parametrize("options", [{}, {"time_column": "end"}, {"interval_minutes": 60}])
+def test_rows_that_state_a_shorter_length_leave_a_gap(tmp_path, options):
+    def table(*ends):
+        rows = [f"007,2024-06-03 0{h}:00,2024-06-03 {end},{h + 1}" for h, end in enumerate(ends)]
+        return "\n".join(["customer_id,start,end,kwh", *rows[::-1]])
+
+    assert slots_of(tmp_path, table("01:00", "02:00"), **options) == [1, 2]
+    if "time_column" in options:
+        short = table("01:00", "02:00").replace("00:00,", "00:45,")
+    else:
+        short = table("00:15", "01:15")
+        assert slots_of(tmp_path, table("00:59", "01:59:59"), **options) == [1, 2]
+        assert slots_of(tmp_path, table("01:00", "?"), **options) == [1, 2]
+    assert slots_of(tmp_path, short, **options) == "gap"
+
+
+@pytest.mark.parametrize(("start", "hours"), [(SPRING, 23), (AUTUMN, 25)])
+def test_a_clock_change_does_not_shorten_a_stated_length(tmp_path, start, hours):
+    pairs = zip(bare(start, [1] * hours), bare(start, [1] * hours, ending=True), strict=True)
+    rows = [f"007,{begins[1]},{ends[1]},1" for begins, ends in pairs]
+    assert slots_of(tmp_path, "\n".join(["customer_id,start,end,kwh", *rows]), start, hours) == [1] * hours
 
 
 def test_a_repeated_hour_is_not_guessed(tmp_path):
@@ -85,6 +122,22 @@ def test_a_repeated_hour_is_not_guessed(tmp_path):
     assert slots_of(tmp_path, rows[:3] + rows[4:], AUTUMN, 25) == "gap"
     assert slots_of(tmp_path, sorted(rows, key=lambda row: row[2] * 11 % 25), AUTUMN, 25) == "ambiguous_time"
     assert slots_of(tmp_path, bare(AUTUMN, [2] * 25), AUTUMN, 25) == [2] * 25
+
+
+def test_a_duplicate_does_not_stand_in_for_a_repeated_hour(tmp_path):
+    plan = prices_of(*[5] * 5, forecast={"start": AUTUMN.isoformat(), "timezone": "Europe/Berlin"})
+    done = assigned(tmp_path, plan, ["007"])
+
+    def outcome(*files):
+        row = done.settle(*files).rows["007"]
+        return row["energy_kwh"] or row["reason"].split(":")[0]
+
+    whole = bare(AUTUMN, [1, 1, 20, 20, 300])
+    lacking = whole[:3] + whole[4:]
+    assert outcome(lacking, lacking) == outcome(lacking, [whole[2]]) == "gap"
+    for rows in ([*lacking, whole[2]], [whole[2], *lacking], lacking * 2, sorted(lacking * 2)):
+        assert outcome(rows) == "ambiguous_time"
+    assert outcome(whole) == outcome(whole[::-1]) == outcome(whole, whole[::-1], lacking) == "342"
 
 
 def test_bare_stamps_need_a_zone_where_the_grid_and_the_customers_differ(tmp_path):

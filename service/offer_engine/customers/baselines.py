@@ -26,7 +26,7 @@ class Baselines(NamedTuple):
     """(customers, slots)"""
     holds: Holds
     intervals: Ints
-    """(customers, days) The length of the meter readings on each day that was used, in seconds."""
+    """(customers, days) The length of the readings on each day that was used, in seconds."""
 
 
 class History:

@@ -25,7 +25,8 @@ _SENTENCES = {
     Flaw.CONFLICT: "there are different {value}s for {stamp}",
     Flaw.NOT_A_NUMBER: "the {value} for {stamp} is empty or not a number",
     Flaw.OUT_OF_RANGE: f"the {{value}} for {{stamp}} is beyond {MAX_KWH:,} kWh",
-    Flaw.AMBIGUOUS_TIME: "the clock time of {stamp} comes twice, in rows that are not in time order",
+    Flaw.AMBIGUOUS_TIME: "the clock time of {stamp} comes twice, in rows that are not in time order "
+    "or may be duplicates",
     Flaw.TOO_COARSE: "{value}s of {minutes:g} minutes are too coarse to be summed into the plan's slots",
     Flaw.MISALIGNED: "the {value} for {stamp} is out of step with the plan's slots",
     Flaw.TOO_LITTLE_HISTORY: "only {detail} of the earlier days that the baseline rule may use are complete",

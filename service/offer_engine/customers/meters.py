@@ -1,6 +1,7 @@
 """A settlement's readings and baselines: loaded once, then served a block of customers at a time."""
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 from pathlib import Path
 from typing import BinaryIO
 
@@ -16,7 +17,7 @@ from offer_engine.customers.holds import Holds
 from offer_engine.customers.reading_store import ReadingStore
 from offer_engine.customers.saved import plan_date
 from offer_engine.customers.settlement_schema import SettlementOptions
-from offer_engine.customers.slot_sums import sum_slots
+from offer_engine.customers.slot_sums import NEARBY_SLOTS, sum_slots
 from offer_engine.customers.windows import Windows
 from offer_engine.formats.readings import Customers, read_readings
 from offer_engine.formats.readings_columns import Source
@@ -64,7 +65,8 @@ class Meters:
         period, done = self._period(), 0
         for (source, options, store), size in zip(loads, sizes, strict=True):
             part = portion(progress, done / sum(sizes), (done + size) / sum(sizes))
-            report = read_readings(source, options, self._customers, period, store.add, part)
+            keep = partial(store.add, len(self.reports))
+            report = read_readings(source, options, self._customers, period, keep, part)
             self.reports.append((source.path.name, report))
             if store is self._readings and report.convention != self.reports[0][1].convention:
                 raise InputError(
@@ -101,15 +103,15 @@ class Meters:
             minutes = listing(f"{seconds / 60:g}" for seconds in sorted(self._intervals))
             yield Notice(
                 code="mixed_intervals",
-                message=f"Readings were settled as intervals of {minutes} minutes. A day that lacks every "
-                "second reading looks whole at twice the length: if all meters keep one length, give "
-                "`interval_minutes`.",
+                message=f"Readings or baselines were settled as intervals of {minutes} minutes. A day that "
+                "lacks every second row looks whole at twice the length: if a file keeps one length, give "
+                "`interval_minutes` in its options.",
             )
 
     def _filed(self, first: int, customers: int) -> Baselines:
         sums = sum_slots(self._baselines.block(first, customers), self._today, self.reports[-1][1].convention)
         holds = Holds.of("baseline", sums.flaw[:, 0], sums.detail[:, 0])
-        return Baselines(sums.energy[:, 0], holds, intervals=np.zeros((customers, 0), np.int64))
+        return Baselines(sums.energy[:, 0], holds, intervals=sums.detail)
 
     def _add_intervals(self, seconds: Ints) -> None:
         self._intervals.update(np.flatnonzero(np.bincount(seconds.ravel())).tolist())
@@ -121,6 +123,7 @@ class Meters:
         return Period(
             begin=np.concatenate([each.begin for each in self._windows]),
             end=np.concatenate([each.end for each in self._windows]),
+            margin_seconds=NEARBY_SLOTS * self._today.slot_seconds,
             day=plan_date(self._plan),
             clock=clock,
             # A forecast without a zone says nothing about the grid's clock.

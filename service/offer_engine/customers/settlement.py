@@ -121,7 +121,8 @@ def warm_up() -> None:
     held, energy = holdings(offers, zero, one, 1, 2), np.zeros((1, 2), np.int64)
     has_cycle(offers, held)
     credit_moves(offers, held, zero, energy, energy)
-    sum_slots(Block(np.arange(2), zero, one), Windows.following(0, 2, 60), Convention(False, False, 0))
+    block = Block(np.arange(2), zero, one, np.zeros(1, np.uint8))
+    sum_slots(block, Windows.following(0, 2, 60), Convention(False, False, 0))
 
 
 def _assigned_customers(plan: SavedPlan, assignment: AssignmentResult, path: Path) -> pl.DataFrame:

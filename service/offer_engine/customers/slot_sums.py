@@ -5,6 +5,7 @@ from enum import IntEnum
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from offer_engine.core.arrays import Ints
 from offer_engine.customers.reading_store import Block
@@ -12,6 +13,8 @@ from offer_engine.customers.windows import Windows
 from offer_engine.formats.readings import MAX_ENERGY, NOT_A_NUMBER, UNKNOWN_TURN, Convention
 from offer_engine.model.compiled import kernel
 
+NEARBY_SLOTS = 2
+"""How far on each side of a window a customer's stamps tell the length of the readings within it."""
 _HOUR = 3600
 
 
@@ -60,17 +63,27 @@ def _sum_all(
 ) -> None:
     most = max(1, np.diff(block.edges).max())
     stamps, values = np.empty(most, np.int64), np.empty(most, np.int64)
+    states_lengths = block.minutes.any()
     shift = int(form.ending)  # An ending stamp belongs to the window that holds the second before it.
     for customer in range(len(block.edges) - 1):
         second = block.second[block.edges[customer] : block.edges[customer + 1]]
         energy = block.energy[block.edges[customer] : block.edges[customer + 1]]
-        _sort_by_time(second, energy)
+        minutes = block.minutes[block.edges[customer] : block.edges[customer + 1]]
+        _sort_by_time(second, energy, minutes)
         for window in range(len(begin)):
             first = np.searchsorted(second, begin[window] + shift)
             stop = np.searchsorted(second, end[window] + shift)
             flaw, detail, count = _distinct(second[first:stop], energy[first:stop], stamps, values)
             if flaw == Flaw.NONE:
                 flaw, detail = _interval(stamps[:count], begin[window], end[window], grid[window], slot, form)
+            if flaw == Flaw.NONE:
+                step = detail
+                if states_lengths:
+                    step = _stated_step(minutes[first:stop], detail)
+                if step == detail and not form.interval_seconds and stop - first < len(second):
+                    step = _nearby_step(second, first, stop, detail, NEARBY_SLOTS * slot)
+                if step < detail:
+                    flaw, detail = Flaw.GAP, begin[window] + step
             if flaw == Flaw.NONE:
                 row = sums.energy[customer, window]
                 worst = _add_up(values, offsets[window], slot, detail, form.power, row)
@@ -80,13 +93,14 @@ def _sum_all(
 
 
 @kernel
-def _sort_by_time(second: Ints, energy: Ints) -> None:
+def _sort_by_time(second: Ints, energy: Ints, minutes: NDArray[np.uint8]) -> None:
     for row in range(1, len(second)):
         if second[row] < second[row - 1]:
             order = np.argsort(second, kind="mergesort")
-            sorted_second, sorted_energy = second[order], energy[order]
+            sorted_second, sorted_energy, sorted_minutes = second[order], energy[order], minutes[order]
             for place in range(len(order)):
                 second[place], energy[place] = sorted_second[place], sorted_energy[place]
+                minutes[place] = sorted_minutes[place]
             return
 
 
@@ -136,6 +150,32 @@ def _interval(stamps: Ints, begin: int, end: int, grid: int, slot: int, form: Co
             break
         expected += interval
     return Flaw.GAP, expected
+
+
+@kernel
+def _stated_step(minutes: NDArray[np.uint8], interval: int) -> int:
+    """The first stated length that falls short of `interval`, or else `interval`."""
+    for length in minutes:
+        if length and 60 * (length + 1) < interval:  # Some files end an hour at 00:59.
+            return 60 * int(length)
+    return interval
+
+
+@kernel
+def _nearby_step(second: Ints, first: int, stop: int, interval: int, reach: int) -> int:
+    """A step that divides `interval`, between the stamps just outside rows `first` to `stop - 1`.
+
+    A day that lacks every second reading looks whole at twice the length, but its neighbours do not.
+    """
+    finest = interval
+    for edge, way in ((first, -1), (stop - 1, 1)):
+        row = edge + way
+        while 0 <= row < len(second) and abs(second[row] - second[edge]) <= reach:
+            step = abs(second[row] - second[row - way])
+            if 0 < step < finest and interval % step == 0 and (second[row] - second[edge]) % step == 0:
+                finest = step
+            row += way
+    return finest
 
 
 @kernel

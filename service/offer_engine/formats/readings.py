@@ -19,7 +19,7 @@ from offer_engine.formats.readings_columns import (
     value_column,
 )
 from offer_engine.formats.readings_schema import ReadingOptions
-from offer_engine.formats.readings_stamps import Period, Stamps, read_column
+from offer_engine.formats.readings_stamps import OtherEdges, Period, Stamps, read_column, read_other_edges
 from offer_engine.formats.units import Stated
 
 KWH_DECIMALS = 9
@@ -52,6 +52,8 @@ class Readings(NamedTuple):
     """Where the clock shows a stamp twice, how far its other turn is from `second`. Otherwise 0."""
     energy: Ints
     """For mean power, the energy of an hour at that power."""
+    minutes: Ints | int
+    """The length that a row states by naming both its ends. Otherwise 0."""
 
 
 class Customers:
@@ -98,22 +100,27 @@ def read_readings(
         ids, times = customer_column(table, options.customer_column), time_columns(table, options.time_column)
         values, unit = value_column(table, options, [ids, *times])
         stamps = read_column(table, times, options, period)
+        edges = read_other_edges(table, times, stamps, options, period)
         convention = Convention(
             stamps.ending, not unit.unit.endswith("h"), 60 * (options.interval_minutes or 0)
         )
         report = FileReport(convention, table.notes, stamps.assumed_clock, stamps.span)
         spelling = ids.text.cast(customers.spellings, strict=False).to_physical()
-        rows = table.rows.select(
-            ROW, id=ids.text, spelling=spelling, stamp=stamps.code, value=table.numbers(values)
-        )
+        cells = {"id": ids.text, "spelling": spelling, "stamp": stamps.code, "value": table.numbers(values)}
+        rows = table.rows.select(ROW, **cells, **({"edge": edges.code} if edges else {}))
         for batch in rows.collect_batches(chunk_size=_BATCH_ROWS, engine="streaming"):
-            keep(_take(batch, stamps, customers, unit, report))
+            keep(_take(batch, stamps, edges, customers, unit, report))
             progress(0.2 + 0.8 * min(batch[ROW][-1] / table.height, 1), f"Reading {source.path.name}")
     return report
 
 
 def _take(
-    batch: pl.DataFrame, stamps: Stamps, customers: Customers, unit: Stated, report: FileReport
+    batch: pl.DataFrame,
+    stamps: Stamps,
+    edges: OtherEdges | None,
+    customers: Customers,
+    unit: Stated,
+    report: FileReport,
 ) -> Readings:
     stamp, value = batch["stamp"].to_numpy(), batch["value"].to_numpy()
     wanted = stamps.wanted[stamp]
@@ -126,15 +133,20 @@ def _take(
         report.stray_rows += int(stray.sum())
         wanted &= ~stray
     report.wanted_rows += int(np.count_nonzero(wanted))
+    kept = wanted | stamps.nearby[stamp] if stamps.nearby.any() else wanted
     if batch["spelling"].null_count():
         known = batch["spelling"].is_not_null().to_numpy()
         report.unknown_ids.append(batch["id"].filter(wanted & ~known).unique())
-        wanted &= known
+        kept &= known
     spelling = batch["spelling"].fill_null(0).to_numpy()
-    if not wanted.all():
-        spelling, stamp, value = spelling[wanted], stamp[wanted], value[wanted]
+    if not kept.all():
+        spelling, stamp, value = spelling[kept], stamp[kept], value[kept]
     return Readings(
-        customers.position[spelling], stamps.second[stamp], stamps.repeat_minutes[stamp], _energy(value, unit)
+        customers.position[spelling],
+        stamps.second[stamp],
+        stamps.repeat_minutes[stamp],
+        _energy(value, unit),
+        edges.minutes(stamp, batch["edge"].to_numpy()[kept]) if edges else 0,
     )
 
 

@@ -69,8 +69,25 @@ def time_columns(table: Table, wanted: str | None) -> list[Column]:
     return [found or _only(table, times or candidates, "start", "time_column")]
 
 
+def says_beginning(column: Column) -> bool:
+    return BEGINNING.within(column.name)
+
+
 def says_ending(column: Column) -> bool:
-    return ENDING.within(column.name) and not BEGINNING.within(column.name)
+    return ENDING.within(column.name) and not says_beginning(column)
+
+
+def other_edge(table: Table, times: list[Column], ending: bool) -> list[Column]:
+    """The columns that state the end of each interval that `times` begin, or the reverse. Often none."""
+    named = [
+        column
+        for column in table.columns
+        if column not in times and (says_beginning(column) if ending else says_ending(column))
+    ]
+    found = [column for column in named if _usual_kind(table, column) == "time"]
+    if len(found) != 1:
+        return []
+    return found if _has_dates(table, found[0]) else [*times[:-1], *found]
 
 
 def value_column(table: Table, options: ReadingOptions, taken: list[Column]) -> tuple[Column, Stated]:

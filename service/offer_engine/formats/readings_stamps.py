@@ -10,14 +10,17 @@ import polars as pl
 from offer_engine.core.arrays import Bools, Ints
 from offer_engine.core.clock import parse_zone
 from offer_engine.core.errors import InputError
-from offer_engine.formats.instants import read_instants
-from offer_engine.formats.readings_columns import (
-    says_ending,
-)
+from offer_engine.formats.instants import Instants, read_instants
+from offer_engine.formats.readings_columns import other_edge, says_beginning, says_ending
 from offer_engine.formats.readings_schema import ReadingOptions
+from offer_engine.formats.stamps import read_stamps
 from offer_engine.formats.table import Column, Table
+from offer_engine.formats.times import DAY_SECONDS
 from offer_engine.formats.wording import quote
 from offer_engine.formats.zones import foreign_clock
+
+_LONGEST_STATED_MINUTES = 255
+"""A row's length is kept in a byte."""
 
 
 class Period(NamedTuple):
@@ -26,6 +29,8 @@ class Period(NamedTuple):
     begin: Ints
     end: Ints
     """Spans of seconds since 1970. They may overlap."""
+    margin_seconds: int
+    """Readings this near a span are kept too, as evidence of their meter's interval."""
     day: date
     clock: tzinfo
     rival_clock: tzinfo | None
@@ -43,6 +48,8 @@ class Stamps:
     placed: Bools
     """Whether the stamp names an instant."""
     wanted: Bools
+    nearby: Bools
+    """Not wanted, but on a whole minute within the period's margin."""
     ending: bool
     assumed_clock: bool
 
@@ -51,21 +58,29 @@ class Stamps:
         return int(self.second[self.placed].min()), int(self.second[self.placed].max())
 
 
+@dataclass(frozen=True)
+class OtherEdges:
+    """The far ends of the intervals that `stamps` name, in arrays like theirs."""
+
+    stamps: Stamps
+    code: pl.Expr
+    second: Ints
+    certain: Bools
+
+    def minutes(self, stamp: Ints, edge: Ints) -> Ints:
+        """The lengths of the rows with these entries, rounded up. 0 where they leave a doubt."""
+        seconds = self.second[edge] - self.stamps.second[stamp]
+        minutes = ((-seconds if self.stamps.ending else seconds) + 59) // 60
+        certain = self.certain[edge] & (self.stamps.repeat_minutes[stamp] == 0)
+        return np.where(certain & (minutes > 0) & (minutes <= _LONGEST_STATED_MINUTES), minutes, 0)
+
+
 def read_column(table: Table, columns: list[Column], options: ReadingOptions, period: Period) -> Stamps:
     """The stamps in one column, or in one of dates and one of times."""
     column = columns[-1]
     distinct, code = _distinct(table, columns)
-    closes_at_24 = distinct.dtype == pl.String and distinct.str.contains("[ T]24:00").any()
-    ending = options.stamps == "ending" if options.stamps else says_ending(column) or closes_at_24
-    # An interval of a second lets both spellings of a clock change through, whatever the true length.
-    found = read_instants(
-        distinct,
-        parse_zone(options.timezone) if options.timezone else period.clock,
-        header=column.name,
-        ending_seconds=int(ending),
-        date_order=options.date_order,
-        near=period.day,
-    )
+    ending = options.stamps == "ending" if options.stamps else _seem_ending(column, distinct, options, period)
+    found = _instants(distinct, column, ending, options, period)
     if not found.frame["start"].count():
         example = f", such as {quote(str(distinct[0]))}," if len(distinct) else ""
         raise InputError("time_column", f"no cell of {column}{example} is a date with a time")
@@ -80,8 +95,66 @@ def read_column(table: Table, columns: list[Column], options: ReadingOptions, pe
     )
     start, repeat_minutes = (np.append(each.fill_null(0).to_numpy(), 0) for each in turns)
     placed = np.append(turns["start"].is_not_null().to_numpy(), False)
-    wanted = placed & (_within(start, period) | _within(start + 60 * repeat_minutes, period))
-    return Stamps(code, start + ending, repeat_minutes, placed, wanted, ending, assumed_clock)
+    wanted, kept = (
+        placed & (_within(start, period, margin) | _within(start + 60 * repeat_minutes, period, margin))
+        for margin in (0, period.margin_seconds)
+    )
+    second = start + ending
+    nearby = kept & ~wanted & (second % 60 == 0)
+    return Stamps(code, second, repeat_minutes, placed, wanted, nearby, ending, assumed_clock)
+
+
+def read_other_edges(
+    table: Table, times: list[Column], stamps: Stamps, options: ReadingOptions, period: Period
+) -> OtherEdges | None:
+    """None unless the table has both ends of its intervals."""
+    if not (columns := other_edge(table, times, stamps.ending)):
+        return None
+    distinct, code = _distinct(table, columns)
+    found = _instants(distinct, columns[-1], not stamps.ending, options, period).frame
+    second = np.append(found["start"].fill_null(0).to_numpy(), 0) + (not stamps.ending)
+    certain = np.append((found["start"].is_not_null() & found["first"].is_null()).to_numpy(), False)
+    return OtherEdges(stamps, code, second, certain)
+
+
+def _zone(options: ReadingOptions, period: Period) -> tzinfo:
+    return parse_zone(options.timezone) if options.timezone else period.clock
+
+
+def _instants(
+    distinct: pl.Series, column: Column, ending: bool, options: ReadingOptions, period: Period
+) -> Instants:
+    # An interval of a second lets both spellings of a clock change through, whatever the true length.
+    return read_instants(
+        distinct,
+        _zone(options, period),
+        header=column.name,
+        ending_seconds=int(ending),
+        date_order=options.date_order,
+        near=period.day,
+    )
+
+
+def _seem_ending(column: Column, distinct: pl.Series, options: ReadingOptions, period: Period) -> bool:
+    """The header decides. Where it is silent, 24:00 does, if the whole file closes its days that way."""
+    if says_beginning(column) or says_ending(column):
+        return says_ending(column)
+    if distinct.dtype != pl.String or not distinct.str.contains("[ T]24:00").any():
+        return False
+    parts, _ = read_stamps(distinct, _zone(options, period), options.date_order, period.day)
+    parts = parts.filter(pl.col("day").is_not_null())
+    seconds = parts["seconds"].fill_null(0)
+    closes = seconds == DAY_SECONDS
+    if not closes.any():
+        return False
+    closed, begun = set(parts["day"].filter(closes)), set(parts["day"].filter(~closes))
+    if (seconds == 0).any() or not closed & begun:
+        raise InputError(
+            "stamps",
+            f"{column} has a stamp of 24:00, which suggests that stamps end their intervals, but its other "
+            "stamps do not (such as one of 00:00); give `stamps` as beginning or ending",
+        )
+    return True
 
 
 def _distinct(table: Table, columns: list[Column]) -> tuple[pl.Series, pl.Expr]:
@@ -107,6 +180,7 @@ def _refuse_doubtful_clock(column: Column, period: Period) -> None:
         )
 
 
-def _within(seconds: Ints, period: Period) -> Bools:
-    begun, ended = (np.searchsorted(np.sort(edge), seconds, "right") for edge in (period.begin, period.end))
+def _within(seconds: Ints, period: Period, margin_seconds: int) -> Bools:
+    edges = (period.begin - margin_seconds, period.end + margin_seconds)
+    begun, ended = (np.searchsorted(np.sort(edge), seconds, "right") for edge in edges)
     return begun > ended
