@@ -14,6 +14,7 @@ from offer_engine.model.broadcast import evaluate_prices
 from offer_engine.model.broadcast_cost import extra_cost
 from offer_engine.model.choice import Groups
 from offer_engine.model.dictatorial import dictatorial_cost
+from offer_engine.planning.request import example_request
 from tests.support.days import day_of, make_request, segment, shared_case
 from tests.support.prices import CASES, FINE_CASES, random_discounts, table_segment
 from tests.support.random_days import random_request
@@ -31,6 +32,13 @@ def solve(day, search=None, **options):
     """The solution and its exact savings. The time limit is one that no loaded machine reaches."""
     solution = broadcast.solve(day, search or Search(3600, **options), dictatorial_cost(day))
     return solution, day.baseline_cost - evaluate_prices(day, solution.decision).total
+
+
+def test_a_day_whose_only_savings_lie_in_the_far_tail_of_its_error_makes_no_loss():
+    request = example_request() | {"mechanism": "broadcast"}
+    values = [round(0.82 * value) for value in request["forecast"]["values"]]
+    request["forecast"] |= {"values": values, "error_share": 0.03}
+    assert solve(day_of(request))[1] >= 0
 
 
 def test_two_slots_by_hand():

@@ -49,6 +49,7 @@ def test_load_moves_into_a_negative_price_and_an_empty_slot(mechanism):
     [
         {"values": [30, 40, 70]},
         {"values": [0, 0]},
+        {"values": [1e-320, 5e-324], "supply": {"prices": [90, 10]}},
         {"segments": [segment(movable_share=0)]},
         {"segments": [segment(max_shift_hours=0.5)]},
         {"tariff": {"max_discount": 0}},

@@ -6,7 +6,8 @@ import polars as pl
 
 from offer_engine.core.errors import InputError
 from offer_engine.formats.cells import MAX_NAME_LENGTH, ROW, Grid, key
-from offer_engine.formats.header import Heading, footer_rows, next_table_row, sure_footer_rows
+from offer_engine.formats.footer import footer_rows, sure_footer_rows
+from offer_engine.formats.header import Heading, next_table_row
 from offer_engine.formats.table import Column, Table
 from offer_engine.formats.wording import quote, rows_named
 

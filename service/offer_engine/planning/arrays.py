@@ -3,12 +3,15 @@
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from offer_engine.core.arrays import Floats
 from offer_engine.model.day import Day
 from offer_engine.model.discomfort import Law
 from offer_engine.model.offers import ANY_SLOT, Offers
 from offer_engine.model.supply import SupplyCost
 from offer_engine.planning.evaluation_request import OwnOffer
+from offer_engine.planning.forecast import Forecast
 from offer_engine.planning.population import Discomfort
 from offer_engine.planning.request import DayRequest
 from offer_engine.planning.result import Offer
@@ -28,12 +31,11 @@ def build_day(request: DayRequest) -> Day:
         law_index[row] = [laws.setdefault(_law(discomfort), len(laws)) for discomfort in discomforts]
     return Day(
         slot_hours=forecast.slot_hours,
-        load_mwh=np.array(forecast.values) * forecast.mwh_per_unit,
+        load_mwh=_mwh(forecast.values, forecast),
         supply=_supply_cost(request),
         max_discount=request.tariff.discount_cap,
         discount_step=request.tariff.discount_step or 0.0,
-        enrolled_mwh=np.array([segment.load_values(forecast) for segment in segments])
-        * forecast.mwh_per_unit,
+        enrolled_mwh=_mwh([segment.load_values(forecast) for segment in segments], forecast),
         movable_share=movable_share,
         laws=tuple(laws),
         law_index=law_index,
@@ -57,6 +59,12 @@ def offers_of(request: DayRequest, offers: Sequence[Offer] | Sequence[OwnOffer])
     )
 
 
+def _mwh(values: ArrayLike, forecast: Forecast) -> Floats:
+    """An energy so small that products of it would underflow counts as 0."""
+    energy = np.asarray(values) * forecast.mwh_per_unit
+    return np.where(energy < 1e-100, 0.0, energy)
+
+
 def _law(discomfort: Discomfort) -> Law:
     if discomfort.mean is None:
         return Law.table([(point.discomfort, point.share) for point in discomfort.points or []])
@@ -66,7 +74,7 @@ def _law(discomfort: Discomfort) -> Law:
 def _supply_cost(request: DayRequest) -> SupplyCost:
     forecast, supply = request.forecast, request.supply
     slots = len(forecast.values)
-    error_mwh = np.array(forecast.values) * forecast.mwh_per_unit * forecast.error_share
+    error_mwh = _mwh(forecast.values, forecast) * forecast.error_share
     if supply.prices is not None:
         return SupplyCost(np.array(supply.prices), np.zeros((slots, 0)), np.zeros((slots, 0)), error_mwh)
     stacks = supply.tiers_by_slot or [supply.tiers or []]

@@ -22,7 +22,8 @@ def _distinct(plans: list[Plan]) -> list[Plan]:
     kept: list[Plan] = []
     for plan in sorted(plans, key=lambda plan: plan.cost):
         alike = _SAME_BASIN * plan.discounts.max()
-        if plan.cost < 0 and all(abs(plan.discounts - other.discounts).max() > alike for other in kept):
+        saves = plan.cost < 0 and plan.discounts.any()  # Rounding can put no offer at all just below 0.
+        if saves and all(abs(plan.discounts - other.discounts).max() > alike for other in kept):
             kept.append(plan)
     return kept
 
