@@ -145,13 +145,14 @@ def move_independently(
     ranked = np.empty(slots, np.int64)
     rows = np.empty((10, slots))
     options = _Options(rows[0], rows[1], rows[2], rows[3], rows[4], rows[5:])
-    first = last = work = np.int64(0)
+    zero = int(np.int64(0))  # For a literal 0, numba would compile each callee a second time.
+    first = last = work = zero
     for group in range(groups.starts[INDEPENDENT], groups.starts[INDEPENDENT + 1]):
         origin, reach, law = groups.origin[group], groups.reach[group], groups.law[group]
         old_first, old_last = first, last
         first, last = max(origin - reach, 0), min(origin + reach + 1, slots)
         _slide(ranked, discounts, old_first, old_last, first, last)
-        count = np.int64(0)
+        count = zero
         while discounts[ranked[count]] > discounts[origin]:
             slot = ranked[count]
             options.drop[count] = discounts[slot] - discounts[ranked[count + 1]]
