@@ -48,7 +48,7 @@ class Generator:
             )
             self.root = max(self.root, untouched, key=lambda each: each.cost)
         self.most_savings = min(most_savings, max(-self.root.cost, problem.day.cost_resolution))
-        self.master = Master(problem, self.most_savings, start.supply)
+        self.master = Master(problem, self.most_savings, self.root.marginal, start.supply)
         self._seed(start.offers)
 
     def can_improve(self, bound: float) -> bool:
@@ -101,6 +101,7 @@ class Generator:
             allowed = (discounts > 0) & (discounts <= self.problem.whole_ranges.high[candidates])
             candidates, discounts = candidates[allowed], discounts[allowed]
         self.master.add_offers(candidates, discounts)
+        self.master.start_at_guess()
 
     def _add_columns(self, relaxation: Relaxation, priced: Bound) -> int:
         """Adds the columns just priced that improve the master, and returns how many."""

@@ -2,6 +2,9 @@
 
 A column is one candidate at one discount, or one point on a slot's cost curve. The rows are a balance for
 each slot, whose dual is its marginal cost, and a sum of fractions for each slot's points and for each group.
+
+Each column's cost includes its energy at a guess of the marginal costs. The balances cancel that out, but the
+simplex method then starts from the guess, and the duals are corrections to it.
 """
 
 from typing import NamedTuple
@@ -15,6 +18,7 @@ from offer_engine.mechanisms.personalized.problem import Choice, Problem, Ranges
 from offer_engine.mechanisms.personalized.supply_points import SupplyPoints
 
 _SUPPLY = -1
+_COLUMN = np.dtype([("candidate", np.int64), ("discount", float), ("cost", float), ("sum_row", np.int64)])
 _PRIMAL_SIMPLEX, _DUAL_SIMPLEX = 4, 1
 _OPTIONS: dict[str, bool | float | str] = {
     "output_flag": False,
@@ -38,9 +42,9 @@ class Relaxation(NamedTuple):
 
 
 class Master:
-    def __init__(self, problem: Problem, savings: float, supply: SupplyPoints) -> None:
-        """`savings` is a guess that sets the unit of money. `supply` must span each slot's loads."""
-        self.problem = problem
+    def __init__(self, problem: Problem, savings: float, guess: Floats, supply: SupplyPoints) -> None:
+        """`savings` is an estimate that sets the unit of money. `supply` must span each slot's loads."""
+        self.problem, self.guess = problem, guess
         slots, groups = problem.day.slots, len(problem.menu.group_start) - 1
         # HiGHS's tolerances are absolute, so a feeder and a nation must look alike to it.
         self.unit_mwh = float(problem.day.movable_mwh.sum()) / slots
@@ -51,7 +55,7 @@ class Master:
         upper = np.concatenate([np.zeros(slots), np.ones(slots + groups)])
         lower, nothing = np.where(upper > 0, -np.inf, 0.0), np.zeros(0, np.int32)
         self.highs.addRows(len(upper), lower, upper, 0, nothing, nothing, np.zeros(0))
-        self.candidate, self.discount = np.zeros(0, np.int64), np.zeros(0)
+        self.columns = np.zeros(0, _COLUMN)
         self.add_supply(supply)
         self.lasting = len(supply.slot)
         self.strategy = _DUAL_SIMPLEX
@@ -59,27 +63,54 @@ class Master:
 
     def add_supply(self, points: SupplyPoints) -> None:
         count, slots = len(points.slot), self.problem.day.slots
-        self._add(points.cost, np.arange(count + 1), points.slot, -points.change_mwh, slots + points.slot)
-        self._record(np.full(count, _SUPPLY), np.zeros(count))
+        entries = points.cost, np.arange(count + 1), points.slot, -points.change_mwh
+        self._add(np.full(count, _SUPPLY), np.zeros(count), slots + points.slot, entries)
 
     def add_offers(self, candidates: Ints, discounts: Floats) -> None:
         day, menu = self.problem.day, self.problem.menu
-        self._add(
-            *effects(menu, day.packed_laws, candidates, discounts), 2 * day.slots + menu.group[candidates]
-        )
-        self._record(candidates, discounts)
+        entries = effects(menu, day.packed_laws, candidates, discounts)
+        self._add(candidates, discounts, 2 * day.slots + menu.group[candidates], entries)
 
-    def _add(self, cost: Floats, starts: Ints, slots: Ints, change_mwh: Floats, sum_rows: Ints) -> None:
+    def _add(
+        self, candidates: Ints, discounts: Floats, sum_rows: Ints, entries: tuple[Floats, Ints, Ints, Floats]
+    ) -> None:
+        cost, starts, slots, change_mwh = entries
         count = len(cost)
+        owner = np.repeat(np.arange(count), np.diff(starts))
+        cost = cost + np.bincount(owner, self.guess[slots] * change_mwh, count)
         rows = np.insert(slots, starts[1:], sum_rows).astype(np.int32)
         values = np.insert(change_mwh / self.unit_mwh, starts[1:], 1.0)
         starts = (starts[:-1] + np.arange(count)).astype(np.int32)
         bounds = np.zeros(count), np.full(count, np.inf)
         self.highs.addCols(count, cost / self.unit_cost, *bounds, len(rows), starts, rows, values)
+        added = np.empty(count, _COLUMN)
+        added["candidate"], added["discount"] = candidates, discounts
+        added["cost"], added["sum_row"] = cost, sum_rows
+        self.columns = np.concatenate([self.columns, added])
 
-    def _record(self, candidates: Ints, discounts: Floats) -> None:
-        self.candidate = np.concatenate([self.candidate, candidates])
-        self.discount = np.concatenate([self.discount, discounts])
+    @property
+    def candidate(self) -> Ints:
+        return self.columns["candidate"]
+
+    @property
+    def discount(self) -> Floats:
+        return self.columns["discount"]
+
+    def start_at_guess(self) -> None:
+        """Makes the cheapest column of each sum basic, which leaves only the balances to repair."""
+        cost, sum_row = self.columns["cost"], self.columns["sum_row"]
+        order = np.lexsort((cost, sum_row))
+        cheapest = order[np.diff(sum_row[order], prepend=-1) > 0]
+        cheapest = cheapest[cost[cheapest] < 0]
+        status = highspy.HighsBasisStatus
+        columns, rows = (
+            np.full(len(cost), status.kLower, object),
+            np.full(self.highs.getNumRow(), status.kBasic, object),
+        )
+        columns[cheapest], rows[sum_row[cheapest]] = status.kBasic, status.kUpper
+        basis = highspy.HighsBasis()
+        basis.col_status, basis.row_status, basis.alien = columns.tolist(), rows.tolist(), False
+        self.highs.setBasis(basis)
 
     def restrict(self, ranges: Ranges) -> None:
         """Allows only the columns within `ranges`, and makes sure that each range's ends are among them."""
@@ -127,7 +158,7 @@ class Master:
         relaxation = Relaxation(
             cost=self.highs.getObjectiveValue() * self.unit_cost,
             mix=Choice(self.candidate[used], self.discount[used], fraction[used]),
-            marginal=-duals[:slots] / self.unit_mwh,
+            marginal=self.guess - duals[:slots] / self.unit_mwh,
             supply_worth=duals[slots : 2 * slots],
             group_worth=duals[2 * slots :],
         )
@@ -139,4 +170,4 @@ class Master:
         dearest = self.lasting + np.argsort(reduced_cost[self.lasting :], kind="stable")[keep:]
         dearest = np.sort(dearest[reduced_cost[dearest] > 0])
         self.highs.deleteCols(len(dearest), dearest.astype(np.int32))
-        self.candidate, self.discount = np.delete(self.candidate, dearest), np.delete(self.discount, dearest)
+        self.columns = np.delete(self.columns, dearest)
