@@ -39,6 +39,7 @@ def climb(dual: Dual, softness: float, first_step: int, steps: int) -> tuple[int
     """Takes up to `steps` steps. Returns how that ended, and the bound without smoothing."""
     slots, worth = len(dual.marginal), np.empty(len(dual.points.slot))
     value, bound = _evaluate(dual, softness, LOCAL if first_step else softness, worth)
+    length = 1.0
     for step in range(first_step, first_step + steps):
         gradient, hessian = np.zeros(slots), np.zeros((slots, slots))
         add_offer_terms(dual.menu, dual.laws, dual.quotes, dual.offer_fraction, softness, gradient, hessian)
@@ -52,7 +53,9 @@ def climb(dual: Dual, softness: float, first_step: int, steps: int) -> tuple[int
         ascent = _solve(dual.factor, direction)
         if step and ascent < 3 * softness:
             return AT_TOP, bound
-        start, discounts, length = dual.marginal.copy(), dual.quotes.discount.copy(), 1.0
+        start, discounts = dual.marginal.copy(), dual.quotes.discount.copy()
+        # A step that had to be cut short is mostly followed by another.
+        length = min(2 * length, 1.0)
         for trial in range(_MOST_TRIALS + 1):
             for slot in range(slots):
                 dual.marginal[slot] = start[slot] + (
