@@ -36,7 +36,7 @@ def test_a_full_lane_answers_429_until_there_is_room(tmp_path, setup):
         submit(server, "plans", make_request())
 
 
-@pytest.mark.parametrize("deployed", ["postgres"], indirect=True)
+@pytest.mark.parametrize("setup", ["postgres"], indirect=True)
 def test_a_lost_database_gives_503_and_a_result_waits_for_its_return(deployed, server):
     with frozen_workers(server):
         child = child_running(server, path := submit(server, "plans", make_request()))
@@ -55,7 +55,7 @@ def test_a_lost_database_gives_503_and_a_result_waits_for_its_return(deployed, s
 
 
 @pytest.mark.skipif(not hasattr(psutil.Process, "rlimit"), reason="needs Linux")
-@pytest.mark.parametrize("deployed", ["sqlite"], indirect=True)
+@pytest.mark.parametrize("setup", ["sqlite"], indirect=True)
 def test_a_full_disk_gives_503_until_there_is_room(deployed, server):
     """A limit on the size of files fails the same writes as a full disk, those of the log too."""
     plan, stored, process = (
@@ -79,7 +79,7 @@ def test_a_full_disk_gives_503_until_there_is_room(deployed, server):
     succeed(server, "plans", make_request())
 
 
-@pytest.mark.parametrize("deployed", ["sqlite"], indirect=True)
+@pytest.mark.parametrize("setup", ["sqlite"], indirect=True)
 def test_a_job_outlasts_a_short_loss_of_the_storage(deployed, server):
     plan, roster = succeed(server, "plans", make_request()), upload(server, "customer_id\n1\n2\n")
     folder = deployed.data_dir / "files"
