@@ -103,7 +103,7 @@ def test_the_last_customer_is_no_footer(tmp_path, last):
 
 
 @pytest.mark.parametrize(
-    "footer", ["Total,3", "\nAverage,1.5", "Sum,3\n\nMade by the utility\nAll rights reserved"]
+    "footer", ["Total,3", "```", "\nAverage,1.5", "Sum,3\n\nMade by the utility\nAll rights reserved"]
 )
 def test_totals_and_rows_set_apart_are_a_footer(tmp_path, footer):
     assert roster_of(tmp_path, f"customer_id,annual_kwh\n1,1\n2,2\n{footer}\n").ids.to_list() == ["1", "2"]

@@ -5,6 +5,7 @@ import re
 from offer_engine.formats.cells import Grid, kind_of
 from offer_engine.formats.wording import fold
 
+_FENCE = "```"
 _TOTAL = re.compile(r"((grand|sub) ?)?(totals?|totale|totaal|sum|summe|suma|somme|gesamt|razem|合計|итого):?")
 _SUMMARY = re.compile(rf"({_TOTAL.pattern}|average|mean|peak|m(ax|in)(imum)?)( .*|:)?")
 
@@ -22,13 +23,14 @@ def footer_rows(grid: Grid, first_row: int) -> dict[int, str]:
 
 
 def sure_footer_rows(grid: Grid, footer: dict[int, str]) -> dict[int, str]:
-    """The end of `footer` that is no customer: words for a total, and rows set apart by an empty one."""
+    """The end of `footer` that is no customer: totals, a code fence, and rows below an empty one."""
     sure: dict[int, str] = {}
     apart = False
     for row, lead in sorted(footer.items()):
         apart = apart or (row - 1 not in grid.tail and row > min(grid.tail))
         is_reading = "time" in map(kind_of, grid.tail[row])
-        sure = sure | {row: lead} if (apart or _TOTAL.fullmatch(fold(lead))) and not is_reading else {}
+        is_closing = apart or lead == _FENCE or _TOTAL.fullmatch(fold(lead))
+        sure = sure | {row: lead} if is_closing and not is_reading else {}
     return sure
 
 
@@ -43,4 +45,4 @@ def _is_footer(cells: list[str], leads: list[str], *, apart: bool) -> bool:
         return not any(total.fullmatch(fold(each)) for each in leads)
     wordy = len(lead.split()) > max(2, *(len(each.split()) + 1 for each in leads))
     sentence = apart or not named or ": " in lead or (lead.endswith(".") and len(lead.split()) > 6)
-    return not rest and ((wordy and sentence) or lead.startswith(("# ", "```", "©")))
+    return not rest and ((wordy and sentence) or lead.startswith(("# ", _FENCE, "©")))
