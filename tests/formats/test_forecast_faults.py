@@ -39,6 +39,17 @@ def test_a_bad_first_row_is_not_the_header(tmp_path, first):
     assert read(tmp_path, rows, date="2024-06-16").forecast.values == loads(48)[24:]
 
 
+@pytest.mark.parametrize("stamp", ["%b %d %H:%M", "%d.%m. %H:%M", "%a %d %b %H:%M:%S", "%b %d, %H:%M"])
+def test_an_hour_is_not_taken_for_a_missing_year(tmp_path, stamp):
+    rows = lines("time;load (MW)", f"{{s:{stamp}}};{{v}}")
+    assert f"'time' holds {rows[1].split(';')[0]!r}; write times like" in refusal(tmp_path, rows, date=DAY)
+
+
+@pytest.mark.parametrize("stamp", ["%d %b %y %H:%M", "%d%b%y:%H:%M:%S"])
+def test_a_short_year_may_stand_before_the_hour(tmp_path, stamp):
+    assert_day(read(tmp_path, lines("time;load (MW)", f"{{s:{stamp}}};{{v}}"), date=DAY))
+
+
 @pytest.mark.parametrize(("cut", "message"), [(1, "missing hour 1,"), (24, "missing hour 24,")])
 def test_a_missing_edge_is_not_read_as_a_shift(tmp_path, cut, message):
     rows = plain()

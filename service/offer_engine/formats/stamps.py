@@ -42,10 +42,7 @@ def read_stamps(
     if counted := _read_counts(texts):
         return counted
     plain = texts.str.normalize("NFKC").str.to_lowercase().str.replace_all("−", "-", literal=True)
-    dated, timed = (
-        plain.str.extract(DATE, 0),
-        plain.str.replace_all(_DAY_AND_DATE, "").str.replace_all(r"\s+", " "),
-    )
+    dated, timed = _split(plain)
     dates, notes = read_dates(dated.drop_nulls().unique(), order, near)
     days = {text: (day - EPOCH).days for text, day in dates.items() if day}
     times = read_times(timed.drop_nulls().unique(), abbreviations(zone))
@@ -61,6 +58,14 @@ def read_stamps(
         pl.col("seconds").is_not_null() | pl.col("timed").str.contains(_NO_TIME)
     )
     return parts.select(pl.when(readable).then(name).alias(name) for name in PARTS), notes
+
+
+def _split(plain: pl.Series) -> tuple[pl.Series, pl.Series]:
+    """Each cell's date and the rest. `jun 6 11:00` has no date, though it starts like one in 2011."""
+    dated = plain.str.extract(rf"(?:{DATE}):?", 0)
+    yearless = dated.str.contains(r" [0-9]{2}:$").fill_null(False)
+    timed = plain.zip_with(yearless, plain.str.replace_all(_DAY_AND_DATE, ""))
+    return dated.set(yearless, None).str.strip_suffix(":"), timed.str.replace_all(r"\s+", " ")
 
 
 def _read_counts(texts: pl.Series) -> tuple[pl.DataFrame, list[str]] | None:
