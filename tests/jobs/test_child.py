@@ -2,6 +2,7 @@
 
 import asyncio
 import itertools
+from unittest.mock import Mock
 
 import psutil
 
@@ -47,6 +48,24 @@ def test_a_fault_is_reported_without_its_data(tmp_path, capfd):
     failure, fit = call(tmp_path, ROOMY, exec, "print('customer-17'); {}['customer-17']")
     assert (failure.error.code, failure.trace[0], fit) == ("internal_error", "builtins.KeyError", True)
     assert "customer-17" not in f"{failure} {capfd.readouterr()}"
+
+
+def test_a_close_that_is_cancelled_and_repeated_clears_up_once(tmp_path):
+    """As when the service stops while a worker is replaced. Two threads would close the same pipes."""
+
+    async def run():
+        child = Child(tmp_path)
+        await child.call(ROOMY, int)
+        child._pool.join = Mock(wraps=child._pool.join)
+        first = asyncio.create_task(child.close())
+        while not child._pool.join.called:
+            await asyncio.sleep(0)
+        first.cancel()
+        await child.close()
+        assert not psutil.pid_exists(child.pid)
+        return child._pool.join.call_count
+
+    assert asyncio.run(run()) == 1
 
 
 def test_scratch_space_of_the_dead_is_cleared_and_of_the_living_kept(tmp_path):

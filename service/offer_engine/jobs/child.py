@@ -42,6 +42,7 @@ class Child:
         self._pool = ProcessPool(1, 0, inside.start, [self._report, self._folder], context)
         self._process: psutil.Process | None = None
         self._spoiled = False
+        self._closing: asyncio.Task[None] | None = None
 
     @property
     def pid(self) -> int | None:
@@ -112,8 +113,11 @@ class Child:
                 self._process.kill()
 
     async def close(self) -> None:
-        self._kill()
-        await asyncio.to_thread(self._clear_up)
+        """Clears up once. The thread outlives a cancelled call, and a second would close its pipes again."""
+        if self._closing is None:
+            self._kill()
+            self._closing = asyncio.create_task(asyncio.to_thread(self._clear_up))
+        await asyncio.shield(self._closing)
 
     def _clear_up(self) -> None:
         self._pool.join()
