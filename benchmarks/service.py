@@ -15,6 +15,7 @@ import psycopg
 
 import offer_engine
 from benchmarks.harness import Table
+from offer_engine.analysis.comparison_schema import MECHANISMS
 from offer_engine.jobs.tables import documents, jobs, new_id
 from offer_engine.planning.request import example_request
 from tests.support.calls import ended, submit, succeed
@@ -58,7 +59,7 @@ def run(quick: bool) -> Iterable[Table]:
 
 def warm_plans(deployed: Deployment, quick: bool) -> Rows:
     server = deployed.serve()
-    for mechanism in ["optimized"] if quick else ["base", "optimized", "robust", "broadcast"]:
+    for mechanism in ["optimized"] if quick else MECHANISMS:
         request = example_request() | {"mechanism": mechanism}
         repeats = 3 if quick or mechanism == "broadcast" else 25
         calls = partial(offer_engine.plan, request), partial(_plan, server.http, request)

@@ -90,13 +90,14 @@ class _PaidOnSlot(_Personalized):
     """Robust: one offer for each customer, paid on all that is metered in its slot."""
 
     def answer(self, group: Group) -> Answer:
-        offer = self.held[group.cohort].max(axis=1)
+        held = self.held[group.cohort]
+        offer = held.max(axis=1)
         to_slot, discount = self.to_slot[offer], self.discount[offer]
         chosen = self.choose(
             group, np.broadcast_to(to_slot[:, None], group.load_mwh.shape), discount[:, None]
         )
         metered = moved_load(group.load_mwh, chosen)
-        paid = discount * credit_slots(self.held[group.cohort] != NO_OFFER, metered).sum(axis=1)
+        paid = discount * credit_slots(held != NO_OFFER, metered).sum(axis=1)
         return Answer(metered, paid, promised=paid)
 
 

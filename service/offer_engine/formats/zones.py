@@ -3,8 +3,8 @@
 import re
 from datetime import datetime, timedelta, tzinfo
 from functools import cache
-from zoneinfo import ZoneInfo, available_timezones
 
+from offer_engine.core.clock import parse_zone
 from offer_engine.formats.wording import words
 
 _HOURS = {
@@ -57,22 +57,26 @@ def abbreviations(zone: tzinfo | None) -> Offsets:
     return {name: int(hours * 3600) for name, hours in _HOURS.items()} | _seasons(zone)
 
 
+def _january_and_july(zone: tzinfo) -> list[datetime]:
+    return [datetime(2024, month, 15, tzinfo=zone) for month in (1, 7)]
+
+
 def _seasons(zone: tzinfo | None) -> Offsets:
-    seasons = [datetime(2024, month, 15, tzinfo=zone) for month in (1, 7)] if zone else []
+    seasons = _january_and_july(zone) if zone else []
     return {str(each.tzname()).lower(): seconds_ahead(each) for each in seasons}
 
 
 def own_offsets(zone: tzinfo) -> list[int]:
     """The zone's seconds ahead of UTC in January and in July."""
-    return [seconds_ahead(datetime(2024, month, 15, tzinfo=zone)) for month in (1, 7)]
+    return [seconds_ahead(each) for each in _january_and_july(zone)]
 
 
 def is_other_zone(name: str, zone: tzinfo) -> bool:
     """Whether `name` is an IANA zone whose clock differs from that of `zone`."""
-    return "/" in name and name in _zone_names() and own_offsets(ZoneInfo(name)) != own_offsets(zone)
-
-
-_zone_names = cache(available_timezones)
+    try:
+        return "/" in name and own_offsets(parse_zone(name)) != own_offsets(zone)
+    except ValueError:
+        return False
 
 
 def seconds_ahead(moment: datetime) -> int:
