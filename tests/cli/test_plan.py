@@ -39,6 +39,13 @@ def test_json_is_the_result_and_the_forecast_can_come_from_a_file(request_file, 
     assert printed["slots"][0]["start"] == "2024-06-25T00:00:00+02:00"
 
 
+def test_a_segments_load_does_not_take_on_a_files_unit(request_file, tmp_path):
+    (tmp_path / "load.csv").write_text("time,kW\n" + "".join(f"2024-06-25 {h}:00,900\n" for h in range(24)))
+    request = make_request(values=[100] * 24, segments=[segment(load=[50] * 24)])
+    options = "--forecast", tmp_path / "load.csv", "--timezone", "UTC"
+    assert "but the file is in kW" in run_command("plan", request_file(request), *options, expect=2).stderr
+
+
 def test_an_evaluation_reads_standard_input_and_saves_a_plan(tmp_path):
     request = make_request() | {"offers": [offer(1, 0, 1, 5)]}
     done = run_command("evaluate", "-", "--save", tmp_path / "plan.json", input=json.dumps(request))

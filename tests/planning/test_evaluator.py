@@ -67,6 +67,16 @@ def test_empty_offers_are_left_out_and_float_noise_is_its_tick():
     assert result.billing.rules[0].rate == 109.7
 
 
+def test_float_noise_does_not_put_the_last_tick_past_the_cap():
+    tariff = {"discount_step": 0.3, "max_discount": 3 * 0.3}
+    assert evaluate("optimized", [offer(0, 1, 1, 0.9)], tariff=tariff).offers[0].discount == 0.9
+    planned = plan(make_request("optimized", [100, 40, 50], tariff=tariff))
+    assert max(made.discount for made in planned.offers) == 0.9
+    noisy = [offer(0, 1, 1, 3 * 0.1)]
+    result = evaluate("optimized", noisy, tariff={"discount_step": 0.1, "max_discount": 0.3})
+    assert result.offers[0].discount == 0.3
+
+
 def test_rules_speak_on_the_customers_clock_per_kwh_and_unrounded():
     clocks = {"forecast": {"start": "2011-06-06T00:00:00-05:00"}, "tariff": {"timezone": "America/Toronto"}}
     billing = evaluate("optimized", [offer(0, 1, 1, 0.0123456789)], **clocks).billing
@@ -104,7 +114,10 @@ def test_there_is_one_rule_for_each_segment_destination_and_discount():
         ([0, 0, 0], {"forecast": {"unit": "kW"}}, ["tier_unit", "nothing_to_save"]),
         ([0, 0, 0], {"forecast": {"unit": "GW"}}, ["tier_unit", "nothing_to_save"]),
         ([50, 0, 0], {}, ["loss"]),
-        ([0, 0.004, 0], {"segments": [segment(mean=0.02)]}, ["rounding_sensitive"]),
+        ([0, 0.004, 0], {"segments": [segment(mean=0.02)]}, ["discomfort_unit", "rounding_sensitive"]),
+        ([0, 0, 0], {"segments": [segment(mean=0.2)]}, []),
+        ([0, 0, 0], {"tariff": {"max_discount": 0.11}}, ["max_discount_unit"]),
+        ([0, 0, 0], {"tariff": {"max_discount": 0.2}}, []),
     ],
 )
 def test_warnings(discounts, parts, codes):

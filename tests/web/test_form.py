@@ -92,6 +92,18 @@ def test_a_copy_of_a_past_request_keeps_every_field(tab, server, finish, supply)
     assert tab.job(server)["request"] == plan["request"] | {"tariff": request["tariff"] | {"flat_rate": 120}}
 
 
+def test_a_file_in_another_unit_warns_of_the_segments_loads(tab, finish, tmp_path):
+    path = tmp_path / "load.csv"
+    path.write_text("time,kW\n" + "".join(f"2024-06-03 {h:02}:00,900\n" for h in range(24)))
+    plan = finish("plans", make_request("robust", segments=[segment(load=[30, 10])]))
+    tab.open(f"plans/{plan['id']}")
+    tab.press("Edit a copy")
+    tab.upload("Choose a forecast file", path)
+    tab.field("Time zone").fill("Europe/Berlin")
+    tab.press("Read the file")
+    expect(tab.page.get_by_text("were in MW, and now count as kW")).to_be_visible()
+
+
 def test_tiers_and_segments_are_edited_by_keyboard(tab, server):
     tab.open()
     tab.button("Remove tier 3").press("Enter")

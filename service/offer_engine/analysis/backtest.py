@@ -25,7 +25,7 @@ from offer_engine.core.errors import InputError
 from offer_engine.core.processes import die_with_parent
 from offer_engine.core.progress import Progress, silent
 from offer_engine.core.validation import validate
-from offer_engine.planning.forecast import Forecast
+from offer_engine.planning.forecast import Forecast, with_forecast
 from offer_engine.planning.planner import warm_up
 from offer_engine.planning.result import Cost
 
@@ -64,14 +64,12 @@ def _requests(
     fields: Mapping[str, Any], forecasts: Mapping[date, Forecast | InputError]
 ) -> tuple[dict[date, ComparisonRequest], dict[date, InputError]]:
     """Each readable day's request, or why the day doesn't suit it. If none does, the request is at fault."""
-    own = fields.get("forecast")
-    kept = {"error_share": own["error_share"]} if isinstance(own, dict) and "error_share" in own else {}
     requests, refusals = {}, {}
     for day, forecast in forecasts.items():
         if isinstance(forecast, Forecast):
-            _check_unit(fields, forecast)
+            replaced = with_forecast(fields, forecast)
             try:
-                requests[day] = validate(ComparisonRequest, {**fields, "forecast": dict(forecast) | kept})
+                requests[day] = validate(ComparisonRequest, replaced)
             except InputError as error:
                 refusals[day] = error
     if not requests:
@@ -80,19 +78,6 @@ def _requests(
         )
         raise next(errors, InputError("forecast", "has no day to plan"))
     return requests, refusals
-
-
-def _check_unit(fields: Mapping[str, Any], forecast: Forecast) -> None:
-    """A segment's `load` is in the forecast's unit, so it must not meet a forecast in another."""
-    match fields:
-        case {"forecast": {"unit": str(unit)}, "population": {"segments": list(segments)}} if (
-            unit != forecast.unit and any(isinstance(each, dict) and each.get("load") for each in segments)
-        ):
-            raise InputError(
-                "forecast.unit",
-                f"is {unit[:10]}, as are the segments' loads, but the file is in {forecast.unit}; "
-                "convert those loads, or give each segment a load_share",
-            )
 
 
 def _compare_all(

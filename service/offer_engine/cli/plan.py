@@ -13,6 +13,7 @@ from offer_engine.cli.terminal import JsonFlag, progress_bar
 from offer_engine.core.errors import InputError
 from offer_engine.core.validation import validate
 from offer_engine.formats.forecast_schema import ForecastOptions
+from offer_engine.planning.forecast import Forecast, with_forecast
 from offer_engine.planning.request import PlanRequest
 from offer_engine.planning.saved import SavedPlan
 
@@ -36,7 +37,7 @@ def plan(
     """Find the cheapest offers or prices for a day."""
     data = read_object(file) | ({"mechanism": mechanism} if mechanism else {})
     if forecast:
-        data["forecast"] = _forecast_from(forecast, reading, data.get("forecast"))
+        data = with_forecast(data, _forecast_from(forecast, reading))
     elif reading:
         raise InputError(f"--{next(iter(reading)).replace('_', '-')}", "applies only with --forecast FILE")
     request = validate(PlanRequest, data)
@@ -47,12 +48,10 @@ def plan(
     deliver(SavedPlan(request=request, result=result), save=save, json=json)
 
 
-def _forecast_from(path: Path, options: dict[str, Any], replaced: object) -> dict[str, Any]:
-    """The file's day. Of the `replaced` forecast, only `error_share` stays, which no file holds."""
+def _forecast_from(path: Path, options: dict[str, Any]) -> Forecast:
     from offer_engine.formats.forecast import read_forecast
 
     parsed = read_forecast(path, validate(ForecastOptions, options))
     for note in parsed.notes:
         print(f"note: {note}", file=sys.stderr)
-    kept = {"error_share": replaced.get("error_share", 0)} if isinstance(replaced, dict) else {}
-    return parsed.forecast.model_dump() | kept
+    return parsed.forecast

@@ -1,11 +1,13 @@
 """The load forecast of a request."""
 
+from collections.abc import Mapping
 from datetime import UTC, datetime, timedelta, timezone, tzinfo
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, Field
 
 from offer_engine.core.clock import parse_zone
+from offer_engine.core.errors import InputError
 from offer_engine.core.schema import Instant, Request, Share, ZoneName
 
 MIN_SLOTS, MAX_SLOTS = 2, 600
@@ -64,6 +66,25 @@ class Forecast(Request):
         step = timedelta(minutes=self.slot_minutes)
         edges = ((first + slot * step).astimezone(clock) for slot in range(len(self.values) + 1))
         return [edge.astimezone(_fixed(edge)) for edge in edges]
+
+
+def with_forecast(fields: Mapping[str, Any], forecast: Forecast) -> dict[str, Any]:
+    """A request's fields with a file's `forecast`. Their `error_share` stays, since no file holds one.
+
+    A segment's `load` is in the forecast's unit, so it must not meet a forecast in another.
+    """
+    match fields:
+        case {"forecast": {"unit": str(unit)}, "population": {"segments": list(segments)}} if (
+            unit != forecast.unit and any(isinstance(each, dict) and each.get("load") for each in segments)
+        ):
+            raise InputError(
+                "forecast.unit",
+                f"is {unit[:10]}, as are the segments' loads, but the file is in {forecast.unit}; "
+                "convert those loads, or give each segment a load_share",
+            )
+    own = fields.get("forecast")
+    kept = {"error_share": own["error_share"]} if isinstance(own, dict) and "error_share" in own else {}
+    return {**fields, "forecast": dict(forecast) | kept}
 
 
 def _fixed(instant: datetime) -> timezone:

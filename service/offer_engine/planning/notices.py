@@ -38,12 +38,29 @@ def request_notices(request: DayRequest, day: Day) -> Iterator[Notice]:
             "If the prices are per kWh, multiply them by 1,000.",
         )
     yield from _tier_notices(day)
+    yield from _per_kwh_notices(request)
     for segment, reach in zip(request.population.segments, day.reach, strict=True):
         if reach == 0:
             yield Notice(
                 code="shift_shorter_than_slot",
                 message=f"Segment {segment.name!r} cannot move: its max_shift_hours is less than one slot "
                 f"of {request.forecast.slot_minutes} minutes.",
+            )
+
+
+def _per_kwh_notices(request: DayRequest) -> Iterator[Notice]:
+    """Customers are told rates per kWh, so their discomfort and a cap may have been given that way."""
+    flat_rate = request.tariff.flat_rate
+    advice = f"per MWh, against a flat rate of {flat_rate:g}. If that is per kWh, multiply it by 1,000."
+    if 0 < (cap := request.tariff.discount_cap) <= flat_rate / 1000:
+        yield Notice(code="max_discount_unit", message=f"tariff.max_discount is {cap:g} {advice}")
+    for segment in request.population.segments:
+        laws = [segment.discomfort] if segment.discomfort else segment.discomfort_by_slot or []
+        level = max(law.points[-1].discomfort if law.points else law.mean or 0 for law in laws)
+        if 0 < level < flat_rate / 1000:
+            yield Notice(
+                code="discomfort_unit",
+                message=f"The discomfort of segment {segment.name!r} is only {level:g} {advice}",
             )
 
 

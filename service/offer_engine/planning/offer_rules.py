@@ -1,6 +1,5 @@
 """Checks a caller's own offers or discounts against their mechanism's rules."""
 
-import math
 from collections import defaultdict
 from collections.abc import Iterator
 from itertools import islice
@@ -55,10 +54,11 @@ def _refuse(faults: Iterator[Fault]) -> None:
 
 
 def _discount_faults(field: str, discount: float, tariff: Tariff) -> Iterator[Fault]:
-    if discount > tariff.discount_cap:
+    tick = tariff.tick_at(discount)
+    if (tick or discount) > tariff.discount_cap:
         limit = "flat_rate" if tariff.max_discount is None else "max_discount"
         yield Fault(field, f"is {discount!r}, but must be at most tariff.{limit}, {tariff.discount_cap!r}")
-    elif tariff.discount_step and abs(math.remainder(discount, tariff.discount_step)) > 1e-12 * discount:
+    elif tariff.discount_step and tick is None:
         yield Fault(
             field,
             f"is {discount!r}, but must be a multiple of tariff.discount_step, {tariff.discount_step!r}",

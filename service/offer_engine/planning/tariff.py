@@ -6,6 +6,7 @@ from typing import Annotated, Self
 from pydantic import Field, field_validator, model_validator
 
 from offer_engine.core.currency import minor_digits
+from offer_engine.core.decimals import as_decimal
 from offer_engine.core.errors import InputError
 from offer_engine.core.schema import Request, ZoneName
 from offer_engine.planning.forecast import MAX_SLOTS
@@ -34,7 +35,17 @@ class Tariff(Request):
 
     @property
     def discount_cap(self) -> float:
-        return self.flat_rate if self.max_discount is None else self.max_discount
+        if self.max_discount is None:
+            return self.flat_rate
+        tick = self.tick_at(self.max_discount)
+        return self.max_discount if tick is None or tick > self.flat_rate else tick
+
+    def tick_at(self, amount: float) -> float | None:
+        """The multiple of the step that `amount` is but for a float's error: 0.9 for `3 * 0.3`."""
+        if not self.discount_step:
+            return None
+        tick = float(round(amount / self.discount_step) * as_decimal(self.discount_step))
+        return tick if abs(amount - tick) <= 1e-12 * amount else None
 
     @field_validator("currency")
     @classmethod

@@ -70,12 +70,15 @@ function takeForecast(draft, { forecast, notes }, fileName) {
   const { request } = draft;
   const zoneOf = (one) => timeline({ ...one, start: forecast.start, values: [0] }).zone;
   const cleared = request.tariff.timezone && zoneOf(request.forecast) !== zoneOf(forecast);
+  const { unit } = request.forecast;
+  const rescaled = unit !== forecast.unit && request.population.segments.some((segment) => segment.load);
 
   draft.source = `Read from ${fileName}.`;
   draft.notes = [
     ...notes,
     cleared && `The customers’ clock was ${request.tariff.timezone}. It now follows the forecast’s.`,
     hasValuesBySlot(request) && "The values for each slot below were for the earlier forecast. Check them.",
+    rescaled && `The segments’ loads were in ${unit}, and now count as ${forecast.unit}. Convert them.`,
   ].filter(Boolean);
   if (cleared) delete request.tariff.timezone;
   request.forecast = { ...forecast, error_share: request.forecast.error_share };
