@@ -54,6 +54,6 @@ def test_what_is_no_stamp(stamp):
     assert frame["readable"].to_list() == [False, True]
 
 
-def test_a_header_can_say_utc():
-    found = read_instants(pl.Series(["2020-07-01 12:00"]), CHICAGO, header="start_utc")
+def test_a_stated_offset_fixes_a_bare_stamp():
+    found = read_instants(pl.Series(["2020-07-01 12:00"]), CHICAGO, offsets=pl.Series([0]))
     assert (found.frame["start"][0], found.bare) == (utc("2020-07-01T12:00"), False)

@@ -29,6 +29,16 @@ from offer_engine.planning.saved import SavedPlan
 
 _MOST_CELLS, _MOST_CUSTOMERS = 2**20, 2**14
 """The size of a block. Its cells are its customers times their slots, those of earlier days included."""
+_FEWEST_SLOTS_OF_A_TREND = 12
+
+
+def _count_registers(energy: Ints) -> int:
+    """The customers whose energy never falls and often rises, from a level above the whole day's rise."""
+    if energy.shape[1] < _FEWEST_SLOTS_OF_A_TREND:
+        return 0
+    rise = energy[:, -1] - energy[:, 0]
+    steps = np.diff(energy[(rise > 0) & (rise < energy[:, 0])])
+    return int(((steps >= 0).all(axis=1) & ((steps > 0).mean(axis=1) > 0.25)).sum())
 
 
 class Meters:
@@ -46,6 +56,7 @@ class Meters:
             ReadingStore(scratch, self.block_size, int(self._today.begin[0])) for _ in range(2)
         )
         self._intervals: set[int] = set()
+        self._cumulative = 0
         self.reports: Reports = []
 
     def load(self, meters: Sequence[Path], baseline: Path | None, progress: Progress) -> None:
@@ -90,6 +101,7 @@ class Meters:
             holds, baseline = holds.then(found.holds, earns), found.energy
             self._add_intervals(found.intervals[earns & ~holds.held])
         self._add_intervals(today.detail[~holds.held])
+        self._cumulative += _count_registers(today.energy[~holds.held, 0])
         return today.energy[:, 0], baseline, holds
 
     def notices(self) -> Iterator[Notice]:
@@ -98,6 +110,13 @@ class Meters:
                 code="baseline_not_used",
                 message=f"The {self._plan.result.mechanism} mechanism pays on metered energy alone, so the "
                 "baseline was not used.",
+            )
+        if self._cumulative:
+            yield Notice(
+                code="readings_may_be_cumulative",
+                message=f"Customers whose readings only rise through the day, as a register's running total "
+                f"does: {self._cumulative:,}. They were billed as the energy of each interval. If they are "
+                "totals, these bills are wrong: settle again with the differences between readings.",
             )
         if len(self._intervals) > 1:
             minutes = listing(f"{seconds / 60:g}" for seconds in sorted(self._intervals))

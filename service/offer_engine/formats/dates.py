@@ -86,6 +86,10 @@ def could_name(text: str, day: date, order: DateOrder | None) -> bool:
     return numbers in spellings + packed and not re.search(r"\d\W*[^\W\d]{3,}\W*\d", text)
 
 
+def full_year(two_digits: int) -> int:
+    return FIRST_YEAR + (two_digits - FIRST_YEAR) % 100
+
+
 def _month_number(name: str) -> int:
     return next(number for number, starts in enumerate(_MONTH_STARTS, 1) if re.match(starts, name))
 
@@ -102,9 +106,9 @@ def _read(text: str, order: DateOrder) -> date | None:
     else:
         day, middle = numbers[:2] if order == "day-first" else numbers[1::-1]
         year, month = numbers[2], int(middle)
-    full_year = int(year) if len(year) == 4 else FIRST_YEAR + (int(year) - FIRST_YEAR) % 100
+    number = int(year) if len(year) == 4 else full_year(int(year))
     try:
-        return date(full_year, month, int(day)) if FIRST_YEAR <= full_year <= LAST_YEAR else None
+        return date(number, month, int(day)) if FIRST_YEAR <= number <= LAST_YEAR else None
     except ValueError:
         return None
 

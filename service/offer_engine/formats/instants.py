@@ -11,7 +11,7 @@ import polars as pl
 from offer_engine.formats.stamps import read_stamps
 from offer_engine.formats.table_schema import DateOrder
 from offer_engine.formats.times import DAY_SECONDS
-from offer_engine.formats.zones import header_offset, seconds_ahead
+from offer_engine.formats.zones import seconds_ahead
 
 _ZERO = datetime(1970, 1, 1)
 
@@ -29,21 +29,22 @@ def read_instants(
     stamps: pl.Series,
     zone: tzinfo,
     *,
-    header: str = "",
+    offsets: pl.Series | None = None,
+    closing_midnights: bool = False,
     ending_seconds: int = 0,
     date_order: DateOrder | None = None,
     near: date | None = None,
 ) -> Instants:
     """When the intervals start that one column's stamps name. Give a large file's distinct stamps.
 
-    Stamps that end their interval come with its length, as `ending_seconds`. A `header` may say that bare
-    stamps are in UTC. `near` is a day that the file should hold, which settles the order of its dates.
+    Stamps that end their interval come with its length, as `ending_seconds`. `offsets` are those that the
+    table states for bare stamps, and with `closing_midnights` 00:00 means 24:00.
+    `near` is a day that the file should hold, which settles the order of its dates.
     """
     parts, notes = read_stamps(stamps, zone, date_order, near)
-    wall = parts["day"] * DAY_SECONDS + parts["seconds"].fill_null(0)
-    offset = parts["offset"]
-    if (stated := header_offset(header)) is not None:
-        offset = offset.fill_null(stated)
+    seconds = parts["seconds"].fill_null(0)
+    wall = parts["day"] * DAY_SECONDS + (seconds.replace(0, DAY_SECONDS) if closing_midnights else seconds)
+    offset = parts["offset"] if offsets is None else parts["offset"].fill_null(offsets)
     back = parts["end_seconds"].is_null().cast(pl.Int64) * ending_seconds  # A from-to label gives its start.
     frame = locate(wall, offset, back, zone).with_columns(
         stamp=stamps, rank=parts["rank"].fill_null(0), readable=wall.is_not_null()

@@ -74,6 +74,7 @@ def _read(
     if kind == "parquet":
         return _read_parquet(path, max_bytes, [*notes, "Read a Parquet file."])
     id_name = expected[0] if expected and not lenient else None
+    name = ""
     if kind == "workbook":
         sheets = read_workbook(path, scratch, sheet)
         name = _choose_sheet(sheets, options.header_row, expected, id_name)
@@ -85,7 +86,9 @@ def _read(
         layout = f"separated by {NAMES[grid.separator]}" if grid.separator else "in one column"
         notes += [f"Read text {layout}.", *remarks]
     _check_size(grid.height, grid.width, max_bytes)
-    return frame_table(grid, _choose_heading(grid, options.header_row, expected, id_name), notes, lenient)
+    table = frame_table(grid, _choose_heading(grid, options.header_row, expected, id_name), notes, lenient)
+    table.sheet = name
+    return table
 
 
 def _check_size(height: int, width: int, max_bytes: int) -> None:

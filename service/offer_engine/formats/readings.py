@@ -15,11 +15,11 @@ from offer_engine.formats.readings_columns import (
     Source,
     customer_column,
     open_source,
-    time_columns,
     value_column,
 )
 from offer_engine.formats.readings_schema import ReadingOptions
 from offer_engine.formats.readings_stamps import OtherEdges, Period, Stamps, read_column, read_other_edges
+from offer_engine.formats.readings_times import time_columns
 from offer_engine.formats.units import Stated
 
 KWH_DECIMALS = 9

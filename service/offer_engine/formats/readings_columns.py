@@ -10,16 +10,18 @@ import polars as pl
 
 from offer_engine.core.errors import Fault, InputError
 from offer_engine.formats.cells import kind_of
-from offer_engine.formats.dates import DATE
+from offer_engine.formats.load_column import names_load
 from offer_engine.formats.reader import open_table
 from offer_engine.formats.readings_schema import ReadingOptions, ReadingUnit
 from offer_engine.formats.table import Column, Table
 from offer_engine.formats.table_schema import TableOptions
-from offer_engine.formats.units import Stated, units_in
-from offer_engine.formats.vocabulary import BEGINNING, ENDING
+from offer_engine.formats.units import Stated, in_unit_column, units_in
+from offer_engine.formats.vocabulary import Terms
 from offer_engine.formats.wording import fold, quoted
 
 _CUSTOMER = re.compile(r".*(?<!gr)(?<!val)(?<!pa)id|(customer|account|meter)( ?(no\.?|number))?|mpan|nmi")
+_NOT_USE = Terms("peak max maximum pv received", "export generat solar einspeis feed_?in inject")
+_CUMULATIVE = Terms("", "cumul kumul zahlerstand meterstand running_total")
 
 
 class Source(NamedTuple):
@@ -52,63 +54,58 @@ def customer_column(table: Table, wanted: str | None) -> Column:
     if found := table.find(wanted, "customer_column") if wanted else table.get("customer_id"):
         return found
     candidates = [column for column in table.columns if _CUSTOMER.fullmatch(fold(column.name))]
-    return _only(table, candidates, "customer_id", "customer_column")
-
-
-def time_columns(table: Table, wanted: str | None) -> list[Column]:
-    """One column of stamps, or one of dates and one of times."""
-    if found := table.find(wanted, "time_column") if wanted else table.get("start"):
-        candidates = [found]
-    else:
-        candidates = [column for column in table.columns if _usual_kind(table, column) == "time"]
-    day = table.get("date", "day")
-    times = [column for column in candidates if column != day]
-    times = [column for column in times if BEGINNING.within(column.name)] or times
-    if day and len(times) == 1 and not _has_dates(table, times[0]):
-        return [day, *times]
-    return [found or _only(table, times or candidates, "start", "time_column")]
-
-
-def says_beginning(column: Column) -> bool:
-    return BEGINNING.within(column.name)
-
-
-def says_ending(column: Column) -> bool:
-    return ENDING.within(column.name) and not says_beginning(column)
-
-
-def other_edge(table: Table, times: list[Column], ending: bool) -> list[Column]:
-    """The columns that state the end of each interval that `times` begin, or the reverse. Often none."""
-    named = [
-        column
-        for column in table.columns
-        if column not in times and (says_beginning(column) if ending else says_ending(column))
-    ]
-    found = [column for column in named if _usual_kind(table, column) == "time"]
-    if len(found) != 1:
-        return []
-    return found if _has_dates(table, found[0]) else [*times[:-1], *found]
+    return only(table, candidates, "customer_id", "customer_column")
 
 
 def value_column(table: Table, options: ReadingOptions, taken: list[Column]) -> tuple[Column, Stated]:
     found = table.find(options.value_column, "value_column") if options.value_column else table.get("kwh")
     if found is None:
         others = [column for column in table.columns if column not in taken]
-        numeric = [column for column in others if _usual_kind(table, column) == "number"]
-        found = _only(
-            table, [column for column in others if units_in(column.name)] or numeric, "kwh", "value_column"
+        numeric = [column for column in others if usual_kind(table, column) == "number"]
+        if any(units_in(column.name) for column in others):
+            numeric = [
+                each for each in others if units_in(each.name) or (each in numeric and names_load(each.name))
+            ]
+        found = only(table, numeric, "kwh", "value_column")
+        if _NOT_USE.within(found.name):
+            raise InputError(
+                "value_column", f"{found} does not sound like the energy used; name that with `value_column`"
+            )
+    if _CUMULATIVE.within(found.name):
+        raise InputError(
+            "value_column",
+            f"{found} holds a register's running total; send the energy of each interval, which is the "
+            "difference between two such readings",
         )
-    units = units_in(f"({options.unit})" if options.unit else found.name)
+    unit = _unit(table, found, options.unit)
+    if options.unit or fold(found.name) != "kwh":
+        table.notes.append(f"{found} is read in {unit.text}.")
+    return found, unit
+
+
+def _unit(table: Table, values: Column, given: ReadingUnit | None) -> Stated:
+    """`kwh` is only our name for the column, so the user may give it another unit."""
+    stated, is_ours = units_in(values.name), fold(values.name) == "kwh"
+    if is_ours or not stated:
+        listed = in_unit_column(table, "file", "put each in a file of its own")
+        if is_ours and not given and listed and listed[0][:2] != stated[0][:2]:
+            raise InputError(
+                "unit", f"a column of units says that {values} is in {listed[0].text}; give `unit`"
+            )
+        stated = [] if is_ours and given else stated or listed
+    units = units_in(f"({given})") if given else stated
     if len(units) != 1:
         raise InputError(
-            "unit", f"{found} states no unit; give `unit` as one of {', '.join(get_args(ReadingUnit))}"
+            "unit", f"{values} states no unit; give `unit` as one of {', '.join(get_args(ReadingUnit))}"
         )
-    if options.unit or fold(found.name) != "kwh":
-        table.notes.append(f"{found} is read in {units[0].text}.")
-    return found, units[0]
+    if len(stated) == 1 and stated[0][:2] != units[0][:2]:
+        raise InputError(
+            "unit", f"is {given}, but the file says that {values} is in {stated[0].text}; leave `unit` out"
+        )
+    return units[0]
 
 
-def _only(table: Table, candidates: list[Column], name: str, option: str) -> Column:
+def only(table: Table, candidates: list[Column], name: str, option: str) -> Column:
     if len(candidates) != 1:
         names = quoted(column.name for column in candidates or table.columns)
         rest = f", and any of {names} could stand for it" if candidates else f"; its columns are {names}"
@@ -117,14 +114,10 @@ def _only(table: Table, candidates: list[Column], name: str, option: str) -> Col
     return candidates[0]
 
 
-def _first_cells(table: Table, column: Column) -> list[str]:
+def first_cells(table: Table, column: Column) -> list[str]:
     return table.sample.select(column.text.drop_nulls().head(25)).to_series().to_list()
 
 
-def _usual_kind(table: Table, column: Column) -> str:
-    kinds = [kind_of(cell) for cell in _first_cells(table, column)]
+def usual_kind(table: Table, column: Column) -> str:
+    kinds = [kind_of(cell) for cell in first_cells(table, column)]
     return max(kinds, key=kinds.count, default="empty")
-
-
-def _has_dates(table: Table, column: Column) -> bool:
-    return any(re.search(DATE, cell.lower()) for cell in _first_cells(table, column))

@@ -34,7 +34,8 @@ class ReadingOptions(TableOptions):
     value_column: Header | None = None
     """The column that stands for `kwh`."""
     unit: ReadingUnit | None = None
-    """Energy per interval (kWh, Wh, MWh) or mean power (kW, W, MW). By default, the unit in the header."""
+    """Energy per interval (kWh, Wh, MWh) or mean power (kW, W, MW). By default, the unit that the file
+    states. It may contradict only the header `kwh`."""
     timezone: ZoneName | None = None
     """The clock of stamps without an offset: an IANA zone or a fixed offset such as -05:00.
     By default the customers' clock, provided that the grid's agrees with it."""

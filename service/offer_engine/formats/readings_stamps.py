@@ -1,6 +1,6 @@
 """Reads each distinct stamp of a table of readings once, and finds those that are wanted."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, tzinfo
 from typing import NamedTuple
 
@@ -11,9 +11,11 @@ from offer_engine.core.arrays import Bools, Ints
 from offer_engine.core.clock import parse_zone
 from offer_engine.core.errors import InputError
 from offer_engine.formats.instants import Instants, read_instants
-from offer_engine.formats.readings_columns import other_edge, says_beginning, says_ending
 from offer_engine.formats.readings_schema import ReadingOptions
+from offer_engine.formats.readings_times import other_edge, says_beginning, says_ending, stamp_text
+from offer_engine.formats.stamp_side import midnight_closes_days
 from offer_engine.formats.stamps import read_stamps
+from offer_engine.formats.stated_clock import stated_offset, zone_offsets
 from offer_engine.formats.table import Column, Table
 from offer_engine.formats.times import DAY_SECONDS
 from offer_engine.formats.wording import quote
@@ -21,6 +23,8 @@ from offer_engine.formats.zones import foreign_clock
 
 _LONGEST_STATED_MINUTES = 255
 """A row's length is kept in a byte."""
+_APART = "\x1f"
+"""Stands between a stamp and the offset that another column gives it."""
 
 
 class Period(NamedTuple):
@@ -75,18 +79,32 @@ class OtherEdges:
         return np.where(certain & (minutes > 0) & (minutes <= _LONGEST_STATED_MINUTES), minutes, 0)
 
 
+class _Written(NamedTuple):
+    """A table's distinct stamps."""
+
+    stamps: pl.Series
+    offsets: pl.Series
+    """Seconds ahead of UTC, where the table states them outside the stamp."""
+    code: pl.Expr
+    """Each row's entry. An empty cell has the one after the last."""
+
+
 def read_column(table: Table, columns: list[Column], options: ReadingOptions, period: Period) -> Stamps:
     """The stamps in one column, or in one of dates and one of times."""
     column = columns[-1]
-    distinct, code = _distinct(table, columns)
-    ending = options.stamps == "ending" if options.stamps else _seem_ending(column, distinct, options, period)
-    found = _instants(distinct, column, ending, options, period)
+    may_end = options.stamps == "ending" if options.stamps else not says_beginning(column)
+    written = _written(table, columns, _zone(options, period), in_order=may_end)
+    distinct, code = written.stamps, written.code
+    closing = may_end and midnight_closes_days(_parts(distinct, options, period))
+    ending = may_end and (closing or bool(options.stamps) or _seem_ending(column, distinct, options, period))
+    found = _instants(written, ending, options, period, closing_midnights=closing)
     if not found.frame["start"].count():
         example = f", such as {quote(str(distinct[0]))}," if len(distinct) else ""
         raise InputError("time_column", f"no cell of {column}{example} is a date with a time")
     if assumed_clock := found.bare and not options.timezone:
         _refuse_doubtful_clock(column, period)
     table.notes += found.notes + [f"The stamps of {column} end their intervals."] * ending
+    table.notes += ["00:00 is read as the end of its date, since it follows that evening."] * closing
 
     rank = pl.col("rank")
     turns = found.frame.select(
@@ -110,11 +128,11 @@ def read_other_edges(
     """None unless the table has both ends of its intervals."""
     if not (columns := other_edge(table, times, stamps.ending)):
         return None
-    distinct, code = _distinct(table, columns)
-    found = _instants(distinct, columns[-1], not stamps.ending, options, period).frame
+    written = _written(replace(table, notes=[]), columns, _zone(options, period), in_order=False)
+    found = _instants(written, not stamps.ending, options, period).frame
     second = np.append(found["start"].fill_null(0).to_numpy(), 0) + (not stamps.ending)
     certain = np.append((found["start"].is_not_null() & found["first"].is_null()).to_numpy(), False)
-    return OtherEdges(stamps, code, second, certain)
+    return OtherEdges(stamps, written.code, second, certain)
 
 
 def _zone(options: ReadingOptions, period: Period) -> tzinfo:
@@ -122,27 +140,35 @@ def _zone(options: ReadingOptions, period: Period) -> tzinfo:
 
 
 def _instants(
-    distinct: pl.Series, column: Column, ending: bool, options: ReadingOptions, period: Period
+    written: _Written,
+    ending: bool,
+    options: ReadingOptions,
+    period: Period,
+    *,
+    closing_midnights: bool = False,
 ) -> Instants:
     # An interval of a second lets both spellings of a clock change through, whatever the true length.
     return read_instants(
-        distinct,
+        written.stamps,
         _zone(options, period),
-        header=column.name,
+        offsets=written.offsets,
+        closing_midnights=closing_midnights,
         ending_seconds=int(ending),
         date_order=options.date_order,
         near=period.day,
     )
 
 
+def _parts(distinct: pl.Series, options: ReadingOptions, period: Period) -> pl.DataFrame:
+    parts, _ = read_stamps(distinct, _zone(options, period), options.date_order, period.day)
+    return parts.drop_nulls("day")
+
+
 def _seem_ending(column: Column, distinct: pl.Series, options: ReadingOptions, period: Period) -> bool:
     """The header decides. Where it is silent, 24:00 does, if the whole file closes its days that way."""
-    if says_beginning(column) or says_ending(column):
-        return says_ending(column)
-    if distinct.dtype != pl.String or not distinct.str.contains("[ T]24:00").any():
-        return False
-    parts, _ = read_stamps(distinct, _zone(options, period), options.date_order, period.day)
-    parts = parts.filter(pl.col("day").is_not_null())
+    if says_ending(column):
+        return True
+    parts = _parts(distinct, options, period)
     seconds = parts["seconds"].fill_null(0)
     closes = seconds == DAY_SECONDS
     if not closes.any():
@@ -157,18 +183,27 @@ def _seem_ending(column: Column, distinct: pl.Series, options: ReadingOptions, p
     return True
 
 
-def _distinct(table: Table, columns: list[Column]) -> tuple[pl.Series, pl.Expr]:
+def _written(table: Table, columns: list[Column], zone: tzinfo, *, in_order: bool) -> _Written:
     """It takes a pass of its own, since only the whole file can settle the order of its dates."""
     is_typed = [column.dtype for column in columns] == [pl.Datetime]
-    cells = columns[0].cells if is_typed else columns[0].text
-    if len(columns) > 1:
-        cells = pl.concat_str([column.text for column in columns], separator=" ")
-    distinct = table.rows.select(cells.unique()).collect(engine="streaming").to_series().drop_nulls().sort()
-    if is_typed:
-        code = cells.replace_strict(distinct, pl.int_range(len(distinct), eager=True), default=None)
-    else:
+    cells = columns[0].cells if is_typed else stamp_text(columns)
+    sample = read_stamps(table.sample.select(cells).to_series(), zone, "day-first")[0]
+    bare = sample["offset"].count() < max(sample["seconds"].count(), 1)
+    stated = stated_offset(table, columns[::-1], zone) if bare else None
+    if (by_row := zone_offsets(table, columns, zone) if bare else None) is not None:
+        cells = pl.concat_str(stamp_text(columns), by_row.cast(pl.String).fill_null(""), separator=_APART)
+    rows = table.rows.select(cells).unique(maintain_order=in_order).collect(engine="streaming")
+    distinct = rows.to_series().drop_nulls()
+    distinct = distinct if in_order else distinct.sort()
+    if distinct.dtype == pl.String:
         code = cells.cast(pl.Enum(distinct)).to_physical()
-    return distinct, code.cast(pl.Int64).fill_null(len(distinct))
+    else:
+        code = cells.replace_strict(distinct, pl.int_range(len(distinct), eager=True), default=None)
+    offsets = pl.repeat(stated, len(distinct), dtype=pl.Int64, eager=True)
+    if by_row is not None:
+        offsets = distinct.str.extract(f"{_APART}(-?[0-9]+)$").cast(pl.Int64).fill_null(offsets)
+        distinct = distinct.str.replace(f"{_APART}[-0-9]*$", "")
+    return _Written(distinct, offsets, code.cast(pl.Int64).fill_null(len(distinct)))
 
 
 def _refuse_doubtful_clock(column: Column, period: Period) -> None:

@@ -13,7 +13,10 @@ from offer_engine.formats.units import units_in
 from offer_engine.formats.wording import fold
 
 _FEWEST_HOURS = 23
-_NUMBERED = re.compile(r"(?:[^\W\d]{1,10}[ .]?){0,3}?(\d{1,3} ?(?:[abxr*h時]|dst)?)(?: ?\(\w+\))?")
+_NUMBERED = re.compile(
+    r"(?:[^\W\d]{1,10}[ .-]?){0,3}?"
+    r"(\d{1,3} ?(?:[abxr*h時时点시]|uhr|dst)?|[0-2]?\d:[0-5]\d|[0-2]\d[0-5][05])(?: ?\(\w+\))?"
+)
 _WITH_UNIT = r"^[-+0-9][0-9.,' ]*([kMG]Wh?)$"
 
 

@@ -12,7 +12,7 @@ import polars as pl
 from offer_engine.core.schema import FIRST_YEAR, LAST_YEAR
 from offer_engine.formats.dates import DATE, read_dates
 from offer_engine.formats.table_schema import DateOrder
-from offer_engine.formats.times import DAY_SECONDS, Time, read_times
+from offer_engine.formats.times import DAY_SECONDS, Time, have_drifted, read_times
 from offer_engine.formats.zones import abbreviations
 
 PARTS = pl.Schema(dict.fromkeys(["day", *Time._fields], pl.Int64))
@@ -54,6 +54,11 @@ def read_stamps(
     day = pl.col("dated").replace_strict(days, default=None, return_dtype=pl.Int64)
     parts = pl.DataFrame({"dated": dated, "timed": timed}).with_columns(day=day)
     parts = parts.join(known, on="timed", how="left", maintain_order="left")
+    if have_drifted(times):
+        early = (pl.col("seconds") == DAY_SECONDS) & pl.col("timed").str.contains(":59:59")
+        parts = parts.with_columns(
+            day=pl.col("day") + early.fill_null(False), seconds=pl.when(early).then(0).otherwise("seconds")
+        )
     readable = (pl.col("dated").is_null() | pl.col("day").is_not_null()) & (
         pl.col("seconds").is_not_null() | pl.col("timed").str.contains(_NO_TIME)
     )

@@ -51,6 +51,8 @@ class Table:
     notes: list[str]
     titles: list[str] = field(default_factory=list)
     """The rows above the header."""
+    sheet: str = ""
+    """Its name in a workbook."""
     long_rows: dict[int, str] = field(default_factory=dict)
     """For a lenient caller, what is wrong with each row that has surplus cells."""
     short_rows: dict[int, str] = field(default_factory=dict)
@@ -62,6 +64,11 @@ class Table:
     def sample(self) -> pl.DataFrame:
         """The first rows."""
         return self.rows.head(_SAMPLE_ROWS).collect(engine="streaming")
+
+    def distinct(self, cells: pl.Expr, most: int) -> pl.Series:
+        """The first `most` different values in all the rows."""
+        rows = self.rows.select(cells).drop_nulls().unique(maintain_order=True).head(most)
+        return rows.collect(engine="streaming").to_series()
 
     def get(self, *names: str) -> Column | None:
         """The column with the first of these headers that is there, ignoring case, spaces and underscores."""

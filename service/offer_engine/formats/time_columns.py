@@ -14,6 +14,8 @@ from offer_engine.formats.wording import quoted
 from offer_engine.formats.zones import foreign_clock, header_offset
 
 _FEWEST_STAMPS = 20
+_WIDEST_OFFSET_SECONDS = 15 * 3600
+"""UTC+14, and an hour between a slot's start and end."""
 
 
 @dataclass(frozen=True)
@@ -25,6 +27,8 @@ class Layout:
     end: TimeColumn | None = None
     within_hour: TimeColumn | None = None
     """Minutes, or the number of an interval, beside a `clock` that counts hours."""
+    unused: tuple[TimeColumn, ...] = ()
+    """Other clocks, which may show that stamps end their slots."""
 
     @property
     def columns(self) -> list[Column]:
@@ -54,7 +58,8 @@ def choose_layout(found: list[TimeColumn], named: Column | None, zone: tzinfo) -
     layout = _best(layouts, clocks, zone) if layouts else Layout(None, date)
     if layout.date and any(not each.moments.equals(layout.date.moments) for each in dates):
         raise _undecided(dates)
-    return layout
+    unused = [each for each in applying if each.role != "date" and each.column not in layout.columns]
+    return replace(layout, unused=tuple(unused))
 
 
 def _without_row_numbers(clocks: list[TimeColumn], named: Column | None) -> list[TimeColumn]:
@@ -105,7 +110,15 @@ def _best(layouts: list[Layout], clocks: list[TimeColumn], zone: tzinfo) -> Layo
     same = [each for each in rivals if each.moments.equals(clock.moments)]
     if len(same) + sum(each in ends for each in rivals) < len(rivals):
         raise _undecided(rivals)
+    if far := [each for each in clocks if each in finest and _is_another_day(clock, each)]:
+        raise _undecided([clock, *far])
     return replace(finest[clock], end=next(iter(ends), None))
+
+
+def _is_another_day(clock: TimeColumn, other: TimeColumn) -> bool:
+    """Whether two stamps of a row are further apart than any two clocks, as an issue and its target are."""
+    apart = (clock.moments - other.moments).abs() > _WIDEST_OFFSET_SECONDS
+    return clock.role == other.role == "stamp" and apart.sum() > apart.count() / 2
 
 
 def _ends_slots_of(start: TimeColumn, end: TimeColumn) -> bool:

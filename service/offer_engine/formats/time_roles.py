@@ -9,6 +9,7 @@ import polars as pl
 from offer_engine.core.errors import InputError
 from offer_engine.formats import vocabulary
 from offer_engine.formats.cells import kind_of
+from offer_engine.formats.dates import full_year
 from offer_engine.formats.load_column import names_load
 from offer_engine.formats.stamps import read_stamps
 from offer_engine.formats.table import Column, Table
@@ -18,7 +19,7 @@ from offer_engine.formats.zones import header_offset
 
 _NUMBERED = (
     r"(?i)^(?:[a-z]{1,8}[ _.]?){0,2}([0-9]{1,3}|[0-9](?:\.[0-9]+)?e\+0[0-2])(?:[.,]0+)?"
-    r" ?(?:h|時|([abxr*]|dst))?$"
+    r" ?(?:h|uhr|[時时点시]|([abxr*]|dst))?$"
 )
 
 _DATE_IN_FIGURES = r"^[0-9]{5}"
@@ -147,8 +148,8 @@ def _date_in_three_columns(table: Table, zone: tzinfo) -> list[TimeColumn]:
     if not (year and month and day):
         return []
     # With two digits, the year would be taken for the day.
-    full_year = year.text.str.replace(r"^([0-6][0-9])$", "20${1}").str.replace(r"^([7-9][0-9])$", "19${1}")
-    cells = pl.concat_str(full_year, month.text, day.text, separator="-")
+    years = year.text.replace({f"{short:02}": str(full_year(short)) for short in range(100)})
+    cells = pl.concat_str(years, month.text, day.text, separator="-")
     found = _read(table.sample, replace(day, name=f"{year.name}, {month.name}, {day.name}"), cells, zone)
     return [found] if found else []
 

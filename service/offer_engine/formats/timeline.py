@@ -13,19 +13,18 @@ from offer_engine.formats.instants import day_edges
 from offer_engine.formats.slot_starts import slot_starts
 from offer_engine.formats.stamp_side import move_closing_midnights, stamp_side
 from offer_engine.formats.stamps import EPOCH, day_of, read_stamps
+from offer_engine.formats.stated_clock import stated_offset, zone_offsets
 from offer_engine.formats.table import Column, Table
 from offer_engine.formats.time_columns import Layout
 from offer_engine.formats.time_roles import TimeColumn, repeat_ranks, slot_numbers
 from offer_engine.formats.times import DAY_SECONDS
 from offer_engine.formats.undated import refuse_other_days
 from offer_engine.formats.wording import listing, words
-from offer_engine.formats.zone_column import zone_offsets
 from offer_engine.formats.zones import (
     foreign_clock,
     header_offset,
     own_offsets,
     seconds_ahead,
-    standard_time_named,
 )
 
 _SLOTS_A_DAY = (24, 48, 96, 144, 288, 1440)
@@ -129,15 +128,19 @@ class Timeline:
         parts = parts.with_columns(offset=pl.when(~changes.over("day")).then(_OFFSET))
         number = pl.col("number")
         count = self._slots_a_day(parts, clock)
+        step = DAY_SECONDS // count
+        parts = move_closing_midnights(parts.with_columns(seconds=number * step))
+        parts = parts.with_columns(number=_SECONDS // step)
         from_zero = parts.select((number == 0).sum() > (number == count).sum()).item()
-        position, step = number - (0 if from_zero else 1), DAY_SECONDS // count
+        position = number - (0 if from_zero else 1)
         if within := self._layout.within_hour:
             inner = slot_numbers(self._series(within.cells))
             if vocabulary.MINUTE.within(within.column.name):
                 timed = parts.with_columns(
                     seconds=position * 3600 + inner * 60, position=_NOTHING, step=_NOTHING
                 )
-                return self._sided(timed, clock)
+                # Where hours count from 1, "ending" in their header says nothing of the minutes.
+                return self._sided(timed, clock if from_zero else within)
             intervals = within.moments.drop_nulls().n_unique()
             position, step = position * intervals + inner - 1, step // intervals
         elif from_zero and (self._options.stamps or ("ending" if clock.ends else None)) == "ending":
@@ -183,7 +186,7 @@ class Timeline:
     def _sided(self, parts: pl.DataFrame, clock: TimeColumn) -> pl.DataFrame:
         parts = move_closing_midnights(parts)
         side, reason = stamp_side(
-            parts, clock, self._options.stamps, " ".join(self._table.titles), self._zone
+            parts, clock, self._layout.unused, self._options.stamps, " ".join(self._table.titles), self._zone
         )
         self._ending = side == "ending"
         self._note(f"Time comes from {self._names()}. Stamps mark the {side} of their slots, {reason}.")
@@ -195,7 +198,8 @@ class Timeline:
     def _offsets(self, clock: TimeColumn | None) -> pl.Series:
         """Seconds ahead of UTC, from a column of zones or else the header."""
         stated = self._header_offset(clock) if clock else None
-        offsets = zone_offsets(self._table, self._cells, [self._load, *self._layout.columns], self._zone)
+        by_row = zone_offsets(self._table, [self._load, *self._layout.columns], self._zone)
+        offsets = self._cells.with_columns(offset=_NOTHING if by_row is None else by_row)["offset"]
         return offsets if stated is None else offsets.fill_null(stated)
 
     def _header_offset(self, clock: TimeColumn) -> int | None:
@@ -205,10 +209,8 @@ class Timeline:
                 f"{clock.column} is in {other}, which {self._options.timezone} is not; "
                 "give the file's own clock as `timezone`",
             )
-        if not clock.absolute and (standard := standard_time_named(clock.column.name, self._zone)):
-            self._note(
-                f"{clock.column} says {standard}, but {self._zone} has summer time too. "
-                "If the file does not, give a fixed offset as `timezone`."
-            )
-        offsets = (header_offset(each.column.name) for each in (clock, self._layout.date) if each)
-        return next((offset for offset in offsets if offset is not None), None)
+        if clock.absolute:
+            return header_offset(clock.column.name)
+        return stated_offset(
+            self._table, [each.column for each in (clock, self._layout.date) if each], self._zone
+        )

@@ -12,10 +12,10 @@ _WEEKDAY = re.compile(r"\b(mon|tue|wed|thu|fri|sat|sun)[a-z]*\b\.?|\([月火水�
 _TIME = re.compile(
     r"""
     (?:(?:he|hb|hr|hour(?:\ ?(?:ending|beginning))?|h|kl\.?|at)[ _]?)?
-    (?: (?P<hour>\d{1,2})(?P<early>[ab])?
+    (?: (?P<hour>\d{1,2})(?P<early>[ab](?!\.?m))?
         (?:[:.h時](?P<minute>\d\d)分?(?:[:.](?P<second>\d\d(?:[.,]\d+)?))?)?
       | (?P<packed>\d{4}(?:\d\d)?) )
-    \ ?(?:h|uhr|hrs?|時)?
+    \ ?(?:h|uhr|hrs?|[時时点시])?
     \ ?(?:(?P<half>[ap])\.?\ ?m\.?)?
     \ ?(?P<flag>\*|\(?dst\)?|[abxr](?![a-z]))?
     \ ?(?:\(?(?P<zone>[a-z]{1,4})\)?)??
@@ -25,6 +25,8 @@ _TIME = re.compile(
     re.VERBOSE | re.ASCII,
 )
 _BETWEEN = re.compile(r" ?(?:[-–—~〜/]|\bto\b|\bbis\b) ?t?")
+_SECOND = re.compile(r"\d\d?:\d\d:(\d\d(?:[.,]\d+)?)")
+_LAST_INSTANTS = (59, 59.9, 59.99, 59.997)
 _RANKS = {None: 0, "a": 1, "b": 2}
 
 
@@ -50,6 +52,19 @@ def read_times(texts: Iterable[str], zones: Offsets) -> dict[str, Time | None]:
     if len(ends) > 1 and len(ends) > 0.75 * len(starts):
         return {text: spans[text] or singles[text] for text in bare}
     return {text: singles[text] or spans[text] for text in bare}
+
+
+def have_drifted(texts: Iterable[str]) -> bool:
+    """Whether times fall just short of their minutes by a spreadsheet's arithmetic.
+
+    Then 23:59:59.998 is the next day's 00:00. Where each slot is named by its last instant, it is 24:00.
+    """
+    found = filter(None, (_SECOND.search(text) for text in texts))
+    by_day = {match[1] for match in found if not match[0].startswith("23:59:59")}
+    seconds = {float(each.replace(",", ".")) for each in by_day}
+    if max(seconds, default=0) < 59:
+        return False
+    return len(seconds) > 1 or not (max(seconds) in _LAST_INSTANTS or max(seconds) >= 59.999)
 
 
 def _span(text: str, zones: Offsets) -> Time | None:

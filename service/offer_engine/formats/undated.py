@@ -39,12 +39,16 @@ def refuse_other_days(
                         "give the file's own day as `date`, or write its dates like 2024-06-01",
                     )
     named = [each for line in (*table.titles, load.name) for each in _days_named(line, day.year, order)]
+    place = "the file is headed" if named else "the sheet is called"
+    named = named or list(_days_named(table.sheet, day.year, order))
     if named and not any(day in days for _, days in named) and not _spans(named, day):
         raise InputError(
             "date",
-            f"is {day}, but the file is headed {quote(named[0][0])}; give that day as `date`, "
-            "or remove it from the heading if the values are for another",
+            f"is {day}, but {place} {quote(named[0][0])}; give that day as `date`, "
+            "or remove it there if the values are for another",
         )
+    if len({text for text, _ in named}) > 1:
+        table.notes.append(f"The heading names several days. Check that {load} is the load of {day}.")
 
 
 def _calendar_cells(table: Table, column: Column, *, tells_time: bool) -> list[str]:

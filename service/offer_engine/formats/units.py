@@ -86,7 +86,7 @@ def find_unit(table: Table, load: Column, given: Unit | None) -> Stated:
     """The unit that the file states or the user gives. They must not disagree."""
     place, found = "the header", units_in(load.name)
     if not found:
-        place, found = "a column of units", _in_unit_column(table)
+        place, found = "a column of units", in_unit_column(table, "where", "keep one with `where`")
     in_titles = units_in(" ; ".join(table.titles))
     if doubt := _doubt(table, load, found or in_titles):
         if not given:
@@ -132,17 +132,13 @@ def _noted(table: Table, stated: Stated, place: str) -> Stated:
     return stated
 
 
-def _in_unit_column(table: Table) -> list[Stated]:
+def in_unit_column(table: Table, option: str, cure: str) -> list[Stated]:
+    """The unit that a column states for every row, if any. Several are refused, with the `cure`."""
     for column in table.columns:
         if column.dtype == pl.String and vocabulary.UNIT.within(column.name):
-            texts = table.rows.select(
-                column.cells.drop_nulls().unique(maintain_order=True).head(20)
-            ).collect()
-            found = units_in(" ; ".join(f"({text[:40]})" for text in texts.to_series()))
+            found = units_in(" ; ".join(f"({text[:40]})" for text in table.distinct(column.cells, 20)))
             if len(found) > 1:
-                raise InputError(
-                    "where", f"{column} holds both {found[0].text} and {found[1].text}; keep one with `where`"
-                )
+                raise InputError(option, f"{column} holds both {found[0].text} and {found[1].text}; {cure}")
             if found:
                 return found
     return []

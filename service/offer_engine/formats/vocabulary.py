@@ -22,24 +22,31 @@ LOAD = Terms(
     "spotreba tuketim потреблен нагрузк 需要 実績 负荷 負載 수요",
 )
 ESTIMATE = Terms(
-    "total actual real value mtlf system", "forecast fcst predict prevision prevista progno ennuste 予測 予想"
+    "total actual real value mtlf system planned scheduled expected estimated?",
+    "forecast fcst predict prevision prevista progno ennuste 予測 予想 (day|week|month|year)_?ahead intraday",
 )
 """What marks a column as a rival of one that names the load."""
 NEVER_LOAD = Terms(
-    "rrp lmp lbmp smp spot eur usd gbp cad aud temp tmp id no nr index year month day_of weekday week flag "
-    "version revision type code status pct share ratio rate factor holiday ^day$ lat lon",
+    "rrp lmp lbmp smp spot eur usd gbp cad aud temp tmp pct share ratio rate factor",
     "price preis prix precio prezzo cena cost tariff temperat humid dew_?point bulb degree celsius "
     "fahrenheit percent frequency voltage speed irradi co_2 気温 率",
 )
+LABEL = Terms(
+    r"id no(?!_\d) nr index (year|month|week)(?!_ahead) day_of weekday flag version revision type code "
+    "status holiday ^day$ lat lon"
+)
+"""Codes and parts of the calendar, unless the header has a unit of load."""
 SUPPLY = Terms(
-    "pv hydro gas coal oil",
+    "pv hydro gas coal oil loss(es)?",
     "wind solar generation production erzeugung nuclear capacity reserve import export flow supply error "
     "weather 供給 発電",
 )
 """Not the load, unless the header also says that it is."""
 
-DATE = Terms("day tag jour dia data dato doba dt ts", "date datum fecha 日付 日時 年月日 日期 дата")
-HOUR = Terms("hr he hb h ora uur godz godzina time tid uhr saat", "hour stunde heure hora hodina 時 час")
+DATE = Terms("day tag jour dia data dato doba dt ts", "date datum fecha 日付 日時 年月日 日期 날짜 дата")
+HOUR = Terms(
+    "hr he hb h ora uur godz godzina time tid uhr saat", "hour stunde heure hora hodina 時 时 시간 час"
+)
 PERIOD = Terms("sp ptu isp mtu slot block quarter qh hh", "period interval コマ")
 MINUTE = Terms("min minutes? minuto")
 YEAR, MONTH, DAY = (
@@ -50,8 +57,8 @@ YEAR, MONTH, DAY = (
 TIME = Terms("utc gmt epoch unix when", "time stamp zeit tijd")
 BEGINNING = Terms("from von ^de$ desde van fra hb ab", "begin start anfang debut inicio inizio 開始")
 ENDING = Terms(
-    "^to to$ bis he fin fine hasta tot$ til$ until ende ends? ended",
-    r"\bending (interval|period|hour|time)end \bend(time|date) 終了",
+    "^to to$ bis he fin fine hasta tot$ til$ until ende ends? ended koniec konec (hora|fecha)_final",
+    r"\bending (interval|period|hour|time)end \bend(time|date) \b(slut|eind|loppu) 終了",
 )
 _ISSUED_WORDS = "run as_of asof vintage"
 _ISSUED_PARTS = "publish publica creat issue evaluat updat modif retriev download export insert lastchanged"

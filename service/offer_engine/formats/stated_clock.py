@@ -1,5 +1,6 @@
-"""Reads a column that says in which clock each row's time is written."""
+"""Reads what a table says of its clock: in a column of zones, a header or a title."""
 
+import re
 from datetime import tzinfo
 
 import polars as pl
@@ -10,16 +11,45 @@ from offer_engine.formats.load_column import names_load
 from offer_engine.formats.table import Column, Table
 from offer_engine.formats.times import read_offset
 from offer_engine.formats.wording import quote, words
-from offer_engine.formats.zones import abbreviations, foreign_clock, is_other_zone
+from offer_engine.formats.zones import (
+    abbreviations,
+    foreign_clock,
+    header_offset,
+    is_other_zone,
+    standard_time_named,
+)
+
+_TITLED = re.compile(
+    r"\b(?:time(?:s|stamps| ?zone)|hours)(?: are)?(?: (?:given|shown))?(?: in|:)? "
+    r"(?P<clock>(?:utc|gmt)\b[^,;]*)",
+    re.IGNORECASE,
+)
 
 
-def zone_offsets(table: Table, cells: pl.DataFrame, taken: list[Column], zone: tzinfo) -> pl.Series:
+def stated_offset(table: Table, times: list[Column], zone: tzinfo) -> int | None:
+    """Seconds ahead of UTC, if a header of `times` or a title such as "All times in UTC" gives them."""
+    for column in times:
+        if (offset := header_offset(column.name)) is not None:
+            return offset
+    if standard := standard_time_named(times[0].name, zone):
+        table.notes.append(
+            f"{times[0]} says {standard}, but {zone} has summer time too. "
+            "If the file does not, give a fixed offset as `timezone`."
+        )
+    # "Time zone: GMT+1" is often local time, with its summer.
+    said = [match for match in map(_TITLED.search, table.titles) if match]
+    if said and words(said[0]["clock"]) == "utc" and "local" not in words(times[0].name):
+        table.notes.append("Times are in UTC, as the title says.")
+        return 0
+    return None
+
+
+def zone_offsets(table: Table, taken: list[Column], zone: tzinfo) -> pl.Expr | None:
     """Each row's seconds ahead of UTC, from the likes of EST and EDT; null where the row does not say."""
     for column in table.columns:
         if column in taken or not _holds_clocks(table, column):
             continue
-        texts = cells.select(column.text).to_series()
-        distinct = texts.drop_nulls().unique(maintain_order=True).head(50)
+        distinct = table.distinct(column.text, 50)
         offsets = {text: read_offset(text, abbreviations(zone)) for text in distinct}
         unread = [text for text in distinct if offsets[text] is None]
         if other := next((text for text in unread if _is_foreign(text, zone)), None):
@@ -32,8 +62,8 @@ def zone_offsets(table: Table, cells: pl.DataFrame, taken: list[Column], zone: t
             table.notes.append(f"{column} holds {quote(unread[0])}, which is taken to mean `timezone`.")
         if offsets and len(unread) <= len(offsets) / 2:
             table.notes.append(f"Offsets from UTC come from {column}.")
-            return texts.replace_strict(offsets, default=None, return_dtype=pl.Int64)
-    return pl.repeat(None, cells.height, dtype=pl.Int64, eager=True)
+            return column.text.replace_strict(offsets, default=None, return_dtype=pl.Int64)
+    return None
 
 
 def _holds_clocks(table: Table, column: Column) -> bool:
